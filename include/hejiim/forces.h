@@ -1,0 +1,34 @@
+/** @file
+ * The loads that a flow puts on its bodies.
+ */
+#ifndef HEJIIM_FORCES_H
+#define HEJIIM_FORCES_H
+
+#include <hejiim/flow.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** The force integrator of a flow. It chooses its own contours. */
+typedef struct hejiim_forces hejiim_forces;
+
+/** Creates an integrator that follows the flow as it steps. */
+HEJIIM_API hejiim_status hejiim_forces_create(hejiim_flow *flow, hejiim_forces **forces);
+
+/** Releases the handle and clears it. Accepts null. Collective. */
+HEJIIM_API void hejiim_forces_destroy(hejiim_forces **forces);
+
+/**
+ * The fluid's load on a body now, per unit span and density: the force along x (drag), along y
+ * (lift), and the anticlockwise torque about the body's pivot. A coefficient is 2 force / (U² D).
+ * Any output may be null. HEJIIM_ERROR_STATE before the first step. Collective.
+ */
+HEJIIM_API hejiim_status hejiim_forces_get(hejiim_forces *forces, int body, double *drag,
+                                           double *lift, double *torque);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,13 @@
+/** @file
+ * The whole of libhejiim, except the opt-in hejiim/petsc.h.
+ */
+#ifndef HEJIIM_HEJIIM_H
+#define HEJIIM_HEJIIM_H
+
+#include <hejiim/base.h>
+#include <hejiim/flow.h>
+#include <hejiim/forces.h>
+#include <hejiim/grid.h>
+#include <hejiim/interface.h>
+
+#endif

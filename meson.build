@@ -1,0 +1,29 @@
+project('hejiim', 'c',
+  version: '0.1.0',
+  license: 'BSD-2-Clause',
+  meson_version: '>=0.61',
+  default_options: ['c_std=c11', 'cpp_std=c++11', 'warning_level=2', 'buildtype=release'])
+
+cc = meson.get_compiler('c')
+add_project_arguments('-D_XOPEN_SOURCE=700', language: 'c')
+add_project_arguments(
+  cc.get_supported_arguments('-Wshadow', '-Wmissing-prototypes', '-Wvla', '-fno-math-errno',
+                             '-fno-trapping-math', '-ffp-contract=fast', '-fopenmp-simd'),
+  language: 'c')
+
+# Debian's PETSc.pc names neither MPI nor BLAS, and the library calls both.
+petsc = dependency('PETSc', version: '>=3.18', include_type: 'system')
+mpi = dependency('mpi-c', required: false, include_type: 'system')
+if not mpi.found()
+  mpi = dependency('mpi', language: 'c', include_type: 'system')
+endif
+libm = cc.find_library('m', required: false)
+library_deps = [petsc, mpi, dependency('lapack'), dependency('blas'), dependency('dl'), libm]
+
+subdir('include/hejiim')
+subdir('lib')
+if not meson.is_subproject()
+  subdir('examples')
+  subdir('bench')
+  subdir('tests')
+endif
