@@ -1,0 +1,1 @@
+sources += files('axis.c', 'field.c', 'grid.c')

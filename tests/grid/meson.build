@@ -1,0 +1,1 @@
+check_programs += {'grid/grid': [1, 3]}

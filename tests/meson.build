@@ -1,0 +1,37 @@
+check = dependency('check', required: false, disabler: true, include_type: 'system')
+mpiexec = find_program('mpiexec', required: false, disabler: true)
+
+test_support = declare_dependency(
+  link_with: static_library('support', 'support/main.c', dependencies: [check, hejiim_dep]),
+  include_directories: 'support',
+  dependencies: [check, hejiim_internal_dep])
+
+# Lets Open MPI run in a container and on fewer cores than ranks.
+test_env = environment({
+  'OMPI_ALLOW_RUN_AS_ROOT': '1',
+  'OMPI_ALLOW_RUN_AS_ROOT_CONFIRM': '1',
+  'OMPI_MCA_rmaps_base_oversubscribe': '1',
+  'OMPI_MCA_hwloc_base_binding_policy': 'none',
+  'OMPI_MCA_mpi_yield_when_idle': '1',
+  'OMPI_MCA_ess_singleton_isolated': '1',
+  'OPENBLAS_NUM_THREADS': '1',
+})
+
+# Each folder adds {'folder/name': [rank counts]} for its Check programs, built from folder/name.c.
+check_programs = {}
+foreach folder : ['grid', 'geometry', 'operator', 'flow', 'measure', 'io', 'host', 'examples']
+  subdir(folder)
+endforeach
+
+foreach path, rank_counts : check_programs
+  name = path.underscorify()
+  program = executable(name, path + '.c', dependencies: test_support)
+  foreach ranks : rank_counts
+    if ranks == 1
+      test(name, program, suite: path.split('/')[0], env: test_env, timeout: 300)
+    else
+      test('@0@_on_@1@_ranks'.format(name, ranks), mpiexec, args: ['-n', ranks.to_string(), program],
+        suite: [path.split('/')[0], 'mpi'], env: test_env, timeout: 300)
+    endif
+  endforeach
+endforeach
