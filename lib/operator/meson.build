@@ -1,1 +1,1 @@
-sources += files()
+sources += files('nine_point.c')

@@ -1,0 +1,1 @@
+check_programs += {'operator/nine_point': [1]}
