@@ -11,6 +11,10 @@ add_project_arguments(
                              '-fno-trapping-math', '-ffp-contract=fast', '-fopenmp-simd'),
   language: 'c')
 
+# Only an example and some tests are in C++, and they use MPI's C interface.
+has_cpp = not meson.is_subproject() and add_languages('cpp', required: false, native: false)
+add_project_arguments('-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX', language: 'cpp')
+
 # Debian's PETSc.pc names neither MPI nor BLAS, and the library calls both.
 petsc = dependency('PETSc', version: '>=3.18', include_type: 'system')
 mpi = dependency('mpi-c', required: false, include_type: 'system')
