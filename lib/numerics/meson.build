@@ -1,1 +1,1 @@
-sources += files('lagrange.c')
+sources += files('fit.c', 'lagrange.c')

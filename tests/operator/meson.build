@@ -1,1 +1,1 @@
-check_programs += {'operator/nine_point': [1]}
+check_programs += {'operator/fit': [1], 'operator/nine_point': [1]}
