@@ -9,5 +9,6 @@
 #include <hejiim/forces.h>
 #include <hejiim/grid.h>
 #include <hejiim/interface.h>
+#include <hejiim/signal.h>
 
 #endif

@@ -2,7 +2,8 @@
  * Closed curves, as level sets that are negative inside: material interfaces and bodies' walls.
  *
  * An interface never changes once made, belongs to no grid, and needs no MPI. Angles are in
- * radians, anticlockwise.
+ * radians, anticlockwise. Rectangles given as arrays are {x0, x1, y0, y1}. A null, non-finite or
+ * out-of-range argument gives HEJIIM_ERROR_ARGUMENT.
  */
 #ifndef HEJIIM_INTERFACE_H
 #define HEJIIM_INTERFACE_H
@@ -18,6 +19,54 @@ typedef struct hejiim_interface hejiim_interface;
 
 /** A circle about (x, y). */
 HEJIIM_API hejiim_status hejiim_interface_create_circle(double x, double y, double radius,
+                                                        hejiim_interface **shape);
+
+/** An ellipse about (x, y), with semi-axis a at the given angle to the x axis and b across it. */
+HEJIIM_API hejiim_status hejiim_interface_create_ellipse(double x, double y, double a, double b,
+                                                         double angle, hejiim_interface **shape);
+
+/**
+ * The cactus, or star, r = radius + height sin(spikes θ) about (x, y). The height may have either
+ * sign and is less than the radius in size; there are at most 1000 spikes.
+ */
+HEJIIM_API hejiim_status hejiim_interface_create_cactus(double x, double y, double radius,
+                                                        double height, int spikes,
+                                                        hejiim_interface **shape);
+
+/** A rectangle about (x, y), with its width along x. */
+HEJIIM_API hejiim_status hejiim_interface_create_rectangle(double x, double y, double width,
+                                                           double height, hejiim_interface **shape);
+
+/**
+ * A NACA four-digit section, such as "2412", with its nose at (0, 0) and a closed, sharp tail at
+ * (1, 0): the last coefficient of the thickness is -0.1036.
+ */
+HEJIIM_API hejiim_status hejiim_interface_create_naca(const char *digits, hejiim_interface **shape);
+
+/**
+ * The curve on which a function is zero; the inside is where it is negative. The function need not
+ * be a distance. The curve may have corners and several loops, and the inside may be the part that
+ * reaches to infinity. A smooth curve is followed to round-off.
+ *
+ * All loops must lie within `bounds`; parts and gaps under 1/500 of them may be missed. The
+ * function is called with t = 0, up to 1% beyond the bounds, and only during this call.
+ * HEJIIM_ERROR_GEOMETRY if there is no curve or it leaves the bounds; HEJIIM_ERROR_CALLBACK if the
+ * function fails.
+ */
+HEJIIM_API hejiim_status hejiim_interface_create_function(hejiim_scalar_fn level_set, void *context,
+                                                          const double bounds[4],
+                                                          hejiim_interface **shape);
+
+/** The same curve with inside and outside swapped, such as the wall around a circular vessel. */
+HEJIIM_API hejiim_status hejiim_interface_create_complement(const hejiim_interface *original,
+                                                            hejiim_interface **shape);
+
+/**
+ * A copy that is scaled by a positive factor and turned, both about the origin, and then moved by
+ * (x, y). A section meets a stream along +x at a positive incidence when the angle is negative.
+ */
+HEJIIM_API hejiim_status hejiim_interface_create_placed(const hejiim_interface *original, double x,
+                                                        double y, double angle, double scale,
                                                         hejiim_interface **shape);
 
 /** Releases the handle and clears it. Accepts null. */

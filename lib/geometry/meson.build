@@ -1,1 +1,2 @@
-sources += files('circle.c', 'interface.c')
+sources += files('circle.c', 'curve.c', 'formulas.c', 'interface.c', 'level_set.c', 'piece.c',
+  'polynomial.c', 'search.c')

@@ -4,18 +4,7 @@
 
 #include <hejiim/interface.h>
 
-#include "base/memory.h"
-
-typedef struct hj_point {
-    double x, y;
-} hj_point;
-
-/* The point of a curve that is nearest to a given one, or where a segment meets it. */
-typedef struct hj_foot {
-    double distance; /* nearest: signed, negative inside; crossing: the fraction of the segment */
-    hj_point point;
-    hj_point normal; /* of unit length, outwards; off a corner, along the line to the corner */
-} hj_foot;
+#include "geometry/curve.h"
 
 typedef struct hj_shape_kind {
     /*
@@ -24,14 +13,13 @@ typedef struct hj_shape_kind {
      */
     hejiim_status (*nearest)(const hejiim_interface *shape, hj_point p, hj_foot *foot);
 
-    /* The first meeting on the way from a to b, however thin the part; distance < 0 if none. */
+    /*
+     * The first meeting on the way from a to b, however thin the part; distance < 0 if none. To
+     * touch within round-off is to meet: at either end, at a tangent, at a corner or along an edge.
+     */
     hejiim_status (*cross)(const hejiim_interface *shape, hj_point a, hj_point b, hj_foot *foot);
-
-    /* Frees what the kind holds beyond its own struct. May be null. */
-    void (*release)(hejiim_interface *shape);
 } hj_shape_kind;
 
-/* The first member of each kind's struct. */
 struct hejiim_interface {
     const hj_shape_kind *kind;
     int references;
@@ -43,7 +31,21 @@ struct hejiim_interface {
     double area;
     hj_point centroid;
     double polar_moment; /* about the centroid */
+    double radius;       /* if circular */
+    hj_curve curve;
 };
+
+/*
+ * Ends the making of a shape. If `built` is HEJIIM_OK, the shape takes over the curve's closed
+ * loops; on any failure they are freed.
+ */
+hejiim_status hj_shape_from_curve(hejiim_status built, hj_curve *curve, hejiim_interface **shape);
+
+/* Turns the loops about the origin, scales them, then moves them. */
+void hj_shape_place(hj_curve *curve, double angle, double scale, hj_point shift);
+
+/* Gives a shape that is known to be this circle its exact figures and closed-form searches. */
+void hj_shape_set_circle(hejiim_interface *shape, hj_point centre, double radius);
 
 hejiim_interface *hj_shape_retain(hejiim_interface *shape);
 

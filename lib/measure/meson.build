@@ -1,1 +1,1 @@
-sources += files()
+sources += files('signal.c', 'signal_cycles.c')

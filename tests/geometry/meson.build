@@ -1,0 +1,1 @@
+check_programs += {'geometry/level_set': [1]}

@@ -1,0 +1,1 @@
+check_programs += {'measure/signal': [1]}

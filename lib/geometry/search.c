@@ -1,0 +1,248 @@
+/* The nearest point of a curve, and a segment's first meeting with it. */
+#include "geometry/curve.h"
+
+typedef struct {
+    hj_point from;
+    double distance;
+    const hj_piece *piece; /* null until a point is found */
+    hj_point point, tangent;
+    bool at_joint; /* the piece's start */
+} approach;
+
+static void consider(approach *best, const hj_piece *piece, const hj_jet *at, bool at_joint)
+{
+    const double distance = hj_point_distance(at->point, best->from);
+    if (distance < best->distance)
+        *best = (approach){best->from, distance, piece, at->point, at->velocity, at_joint};
+}
+
+/* The first and second derivatives in t of half the squared distance from p. */
+static double recession(const hj_jet *at, hj_point p)
+{
+    return hj_point_dot(hj_point_minus(at->point, p), at->velocity);
+}
+
+static double convexity(const hj_jet *at, hj_point p)
+{
+    return hj_point_dot(at->velocity, at->velocity) +
+           hj_point_dot(hj_point_minus(at->point, p), at->acceleration);
+}
+
+/* Near a centre of curvature one piece may hold several minima, so look at them all. */
+static void approach_thoroughly(approach *best, const hj_piece *piece, double first, double last)
+{
+    hj_polynomial f = {.degree = 2 * piece->degree - 1};
+    for (int i = 0; i <= piece->degree; i++) {
+        const hj_point c = i ? piece->c[i] : hj_point_minus(piece->c[0], best->from);
+        for (int j = 1; j <= piece->degree; j++)
+            f.c[i + j - 1] += j * hj_point_dot(c, piece->c[j]);
+    }
+    hj_roots turns, roots;
+    hj_polynomial_turns(&f, &turns);
+    hj_polynomial_roots(&f, &turns, first, last, &roots);
+    for (int k = 0; k < roots.count; k++) {
+        const hj_jet at = hj_piece_at(piece, roots.at[k]);
+        consider(best, piece, &at, false);
+    }
+}
+
+/* Newton's method from the zero of the inverse Hermite cubic, which mostly takes two steps. */
+static bool approach_quickly(approach *best, const hj_piece *piece, double first, double last)
+{
+    const hj_point p = best->from;
+    const double rise = last - first, s = -first / rise;
+    const double early = rise / convexity(&piece->start, p) - 2;
+    const double late = rise / convexity(&piece->end, p) - 2;
+    double t = 2 * s - 1 + s * (1 - s) * ((1 - s) * early - s * late);
+    for (int iteration = 0; iteration < 6 && fabs(t) < 1.001; iteration++) {
+        hj_jet at = hj_piece_at(piece, t);
+        const double step = -recession(&at, p) / convexity(&at, p);
+        if (fabs(step) < 3e-8) {
+            at.point = hj_point_step(at.point, step, at.velocity);
+            at.velocity = hj_point_step(at.velocity, step, at.acceleration);
+            consider(best, piece, &at, false);
+            return true;
+        }
+        t += step;
+    }
+    return false;
+}
+
+static bool is_well_convex(const hj_jet *at, hj_point p)
+{
+    return convexity(at, p) > 0.25 * hj_point_dot(at->velocity, at->velocity);
+}
+
+/*
+ * Only local minima compete. Distances alone could not tell the true foot from a joint within
+ * 1e-8 of it.
+ */
+static void approach_piece(approach *best, const hj_piece *piece)
+{
+    const hj_point p = best->from;
+    const double first = recession(&piece->start, p), last = recession(&piece->end, p);
+    if (first >= 0 && hj_point_dot(hj_point_minus(piece->start.point, p), piece->arriving) <= 0)
+        consider(best, piece, &piece->start, true);
+    if (!is_well_convex(&piece->start, p) || !is_well_convex(&piece->end, p) ||
+        (first < 0 && last >= 0 && !approach_quickly(best, piece, first, last)))
+        approach_thoroughly(best, piece, first, last);
+}
+
+static void approach_tree(approach *best, const hj_curve *curve)
+{
+    struct {
+        const hj_capsule *capsule;
+        double square;
+    } stack[HJ_CURVE_DEPTH];
+    int waiting = 0;
+    const hj_capsule *capsule = curve->tree;
+    double square = 0;
+    for (;;) {
+        const double reach = best->distance + capsule->radius;
+        if (square <= reach * reach) {
+            if (capsule->piece < 0) {
+                const hj_capsule *pair = &curve->tree[capsule->children];
+                const double squares[2] = {hj_capsule_square(&pair[0], best->from),
+                                           hj_capsule_square(&pair[1], best->from)};
+                const int nearer =
+                    sqrt(squares[1]) - pair[1].radius / 2 < sqrt(squares[0]) - pair[0].radius / 2;
+                stack[waiting].capsule = &pair[1 - nearer];
+                stack[waiting++].square = squares[1 - nearer];
+                capsule = &pair[nearer];
+                square = squares[nearer];
+                continue;
+            }
+            approach_piece(best, &curve->pieces.at[capsule->piece]);
+        }
+        if (waiting == 0)
+            return;
+        capsule = stack[--waiting].capsule;
+        square = stack[waiting].square;
+    }
+}
+
+static bool starts_at_corner(const hj_piece *piece)
+{
+    const hj_point in = piece->arriving, out = piece->start.velocity;
+    return fabs(hj_point_wedge(in, out)) > 1e-9 * hj_point_dot(in, out);
+}
+
+void hj_curve_nearest(const hj_curve *curve, hj_point p, hj_foot *foot)
+{
+    approach best = {.from = p, .distance = INFINITY};
+    approach_tree(&best, curve);
+    if (!best.piece) { /* all points are equally near, to round-off */
+        best.piece = curve->pieces.at;
+        consider(&best, best.piece, &best.piece->start, true);
+    }
+    const hj_point offset = hj_point_minus(p, best.point);
+    hj_point normal =
+        best.at_joint ? hj_curve_joint_normal(best.piece) : hj_point_normal(best.tangent);
+    const double distance = hj_point_dot(offset, normal) < 0 ? -best.distance : best.distance;
+    if (best.at_joint && best.distance > curve->touch && starts_at_corner(best.piece))
+        normal = hj_point_times(offset, 1 / distance);
+    *foot = (hj_foot){distance, best.point, normal};
+}
+
+typedef struct {
+    hj_point a, b, along, across;
+    double length, touch;
+    double reached; /* the distance from a to the first meeting so far */
+    hj_point normal;
+    bool met, at_joint;
+} ray;
+
+/* Of meetings in one place a joint's counts, since its normal favours neither side. */
+static void meet(ray *r, double distance, const hj_piece *piece, hj_point tangent, bool at_joint)
+{
+    const double margin = r->met && r->at_joint && !at_joint ? -4 * r->touch
+                          : r->met && at_joint               ? 4 * r->touch
+                          : r->met                           ? 0
+                                                             : r->touch;
+    if (distance < -r->touch || distance > r->reached + margin)
+        return;
+    r->reached = distance < 0 ? 0 : distance > r->length ? r->length : distance;
+    r->normal = at_joint ? hj_curve_joint_normal(piece) : hj_point_normal(tangent);
+    r->met = true;
+    r->at_joint = at_joint;
+}
+
+static void meet_at(ray *r, const hj_piece *piece, double t)
+{
+    const hj_jet at = hj_piece_at(piece, t);
+    meet(r, hj_point_dot(hj_point_minus(at.point, r->a), r->along), piece, at.velocity, false);
+}
+
+/* An end that lies on the curve meets it, though at a shallow angle the root may be far off. */
+static void meet_end(ray *r, const hj_capsule *leaf, const hj_piece *piece, hj_point end,
+                     double distance)
+{
+    if (hj_capsule_square(leaf, end) > leaf->radius * leaf->radius)
+        return;
+    approach best = {.from = end, .distance = r->touch};
+    approach_piece(&best, piece);
+    if (best.piece)
+        meet(r, distance, piece, best.tangent, best.at_joint);
+}
+
+static void meet_piece(ray *r, const hj_capsule *leaf, const hj_piece *piece)
+{
+    const hj_point start = hj_point_minus(piece->start.point, r->a);
+    const double first = hj_point_dot(start, r->across);
+    const double last = hj_point_dot(hj_point_minus(piece->end.point, r->a), r->across);
+    if (fabs(first) <= r->touch)
+        meet(r, hj_point_dot(start, r->along), piece, piece->start.velocity, true);
+
+    hj_polynomial offset;
+    hj_roots turns, roots;
+    hj_piece_project(piece, r->a, r->across, &offset);
+    hj_polynomial_turns(&offset, &turns);
+    hj_polynomial_roots(&offset, &turns, first, last, &roots);
+    for (int k = 0; k < roots.count; k++)
+        meet_at(r, piece, roots.at[k]);
+    for (int k = 0; k < turns.count; k++)
+        if (fabs(hj_polynomial_value(&offset, turns.at[k])) <= r->touch)
+            meet_at(r, piece, turns.at[k]);
+
+    meet_end(r, leaf, piece, r->a, 0);
+    if (!r->met)
+        meet_end(r, leaf, piece, r->b, r->length);
+}
+
+/* Compares the two along the ray, across it, and across the capsule. */
+static bool may_meet(const ray *r, const hj_capsule *capsule)
+{
+    const hj_point half = hj_point_times(capsule->chord, 0.5);
+    const double reach = r->reached / 2 + 2 * r->touch;
+    const hj_point gap = hj_point_step(hj_point_minus(hj_point_step(capsule->start, 1, half), r->a),
+                                       -r->reached / 2, r->along);
+    const double tilt = fabs(hj_point_dot(half, r->across));
+    const double aside = fabs(hj_point_wedge(half, gap)) - reach * tilt;
+    const double clear = aside + fabs(aside); /* twice its positive part */
+    return (fabs(hj_point_dot(gap, r->across)) <= tilt + capsule->radius) &
+           (fabs(hj_point_dot(gap, r->along)) <=
+            fabs(hj_point_dot(half, r->along)) + reach + capsule->radius) &
+           (clear * clear * capsule->inverse_square <= capsule->radius * capsule->radius);
+}
+
+void hj_curve_cross(const hj_curve *curve, hj_point a, hj_point b, hj_foot *foot)
+{
+    const hj_point d = hj_point_minus(b, a), along = hj_point_unit(d);
+    const double length = hj_point_length(d);
+    ray r = {a, b, along, {along.y, -along.x}, length, curve->touch, .reached = length};
+    int stack[HJ_CURVE_DEPTH], waiting = 1;
+    stack[0] = 0;
+    while (waiting > 0) {
+        const hj_capsule *capsule = &curve->tree[stack[--waiting]];
+        if (capsule->piece >= 0) {
+            meet_piece(&r, capsule, &curve->pieces.at[capsule->piece]);
+            continue;
+        }
+        for (int child = capsule->children; child < capsule->children + 2; child++) {
+            stack[waiting] = child;
+            waiting += may_meet(&r, &curve->tree[child]);
+        }
+    }
+    const double s = length > 0 ? r.reached / length : 0;
+    *foot = (hj_foot){r.met ? s : -1, hj_point_step(a, s, d), r.normal};
+}
