@@ -9,6 +9,7 @@
 #include <hejiim/forces.h>
 #include <hejiim/grid.h>
 #include <hejiim/interface.h>
+#include <hejiim/outline.h>
 #include <hejiim/signal.h>
 
 #endif

@@ -1,2 +1,2 @@
 sources += files('circle.c', 'curve.c', 'formulas.c', 'interface.c', 'level_set.c', 'piece.c',
-  'polynomial.c', 'search.c')
+  'polygon.c', 'polynomial.c', 'queries.c', 'search.c', 'spline.c', 'union.c')

@@ -161,7 +161,7 @@ static void meet(ray *r, double distance, const hj_piece *piece, hj_point tangen
                                                              : r->touch;
     if (distance < -r->touch || distance > r->reached + margin)
         return;
-    r->reached = distance < 0 ? 0 : distance > r->length ? r->length : distance;
+    r->reached = distance <= r->touch ? 0 : distance >= r->length - r->touch ? r->length : distance;
     r->normal = at_joint ? hj_curve_joint_normal(piece) : hj_point_normal(tangent);
     r->met = true;
     r->at_joint = at_joint;

@@ -1,0 +1,266 @@
+/* Telling a line of numbers from a title, and either from a damaged line. No locale is used. */
+#include "io/outline_text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_LINE = 1024, MAX_DIGITS = 80 };
+
+static const char digits[] = "0123456789";
+static const char padding[] = " \t;|,\"'";
+
+static bool is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+static bool is_letter(char c)
+{
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
+/* Reads [sign] digits [mark digits] [exponent], and returns its end; null if there is none. */
+static const char *read_number(const char *s, double *value)
+{
+    /* strtod is given no decimal mark, since that is the one thing it takes from the locale. */
+    char plain[MAX_DIGITS + 32];
+    const size_t sign = *s == '-' || *s == '+', whole = strspn(s + sign, digits);
+    const char *fraction = s + sign + whole + (s[sign + whole] == '.');
+    const size_t decimals = strspn(fraction, digits);
+    const char *end = fraction + decimals;
+    if (whole + decimals == 0 || whole + decimals > MAX_DIGITS)
+        return NULL;
+    long exponent = 0;
+    if (*end && strchr("eEdD", *end)) {
+        const size_t marks = 1 + (end[1] == '-' || end[1] == '+'),
+                     size = strspn(end + marks, digits);
+        if (size == 0 || size > 3)
+            return NULL;
+        exponent = strtol(end + 1, NULL, 10);
+        end += marks + size;
+    }
+    snprintf(plain, sizeof plain, "%.*s%.*se%ld", (int)(sign + whole), s, (int)decimals, fraction,
+             exponent - (long)decimals);
+    *value = strtod(plain, NULL);
+    return end;
+}
+
+static char *trim(char *s, const char *unwanted)
+{
+    s += strspn(s, unwanted);
+    for (size_t n = strlen(s); n > 0 && strchr(unwanted, s[n - 1]); n--)
+        s[n - 1] = '\0';
+    return s;
+}
+
+/* Drops a trailing comment, padding, and brackets round the whole line, as in "(1, 0),". */
+static char *strip(char *s)
+{
+    s[strcspn(s, "#!")] = '\0';
+    char *slashes = strstr(s, "//");
+    if (slashes)
+        *slashes = '\0';
+    s = trim(s, padding);
+    const size_t n = strlen(s);
+    if (n > 2 && strchr("([{", s[0]) && strcspn(s, ")]}") == n - 1) {
+        s[n - 1] = '\0';
+        s = trim(s + 1, padding);
+    }
+    return s;
+}
+
+/* A comma within digits is a decimal mark if something else parts the columns. */
+static bool is_inner_comma(const char *line, const char *c)
+{
+    return *c == ',' && c > line && (is_digit(c[-1]) || c[-1] == '-') && is_digit(c[1]);
+}
+
+static bool could_part_thousands(const char *line, const char *comma)
+{
+    const char *first = comma;
+    while (first > line && is_digit(first[-1]))
+        first--;
+    return strspn(comma + 1, digits) == 3 && !is_letter(comma[4]) && comma > first &&
+           comma - first <= 3 && *first != '0';
+}
+
+typedef struct {
+    bool point, comma, sure;
+} marks;
+
+static marks settle_commas(char *line)
+{
+    marks found = {.point = strchr(line, '.') != NULL};
+    if (!strpbrk(line, " \t;|\"'"))
+        return found;
+    for (char *c = line; *c; c++)
+        if (is_inner_comma(line, c)) {
+            found.comma = true;
+            found.sure |= !could_part_thousands(line, c);
+            *c = '.';
+        }
+    return found;
+}
+
+/* Fixed-width columns may leave no gap before a minus sign. */
+static bool read_numbers(const char *s, hj_line *line)
+{
+    for (line->count = 0; *s; line->count++) {
+        const char *start = s;
+        if (line->count == HJ_MAX_COLUMNS || !(s = read_number(s, &line->value[line->count])))
+            return false;
+        const size_t gap = strspn(s, padding);
+        const bool abuts =
+            *s == '-' && memchr(start, '.', s - start) && s[1 + strspn(s + 1, digits)] == '.';
+        if (*s && gap == 0 && !abuts)
+            return false;
+        s += gap;
+    }
+    return true;
+}
+
+/* What spreadsheets and programs write in place of a number. */
+static bool is_missing_value(const char *field)
+{
+    static const char *const names[] = {"nan", "inf", "infinity", "na", "n/a", "null", "none"};
+    field += *field == '-' || *field == '+';
+    const size_t length = strcspn(field, padding);
+    for (size_t k = 0; k < sizeof names / sizeof *names; k++) {
+        size_t same = 0;
+        while (same < length && names[k][same] == (field[same] | ' '))
+            same++;
+        if (same == length && !names[k][same])
+            return true;
+    }
+    return false;
+}
+
+static bool has_spreadsheet_error(const char *s)
+{
+    static const char *const errors[] = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?"};
+    for (size_t k = 0; k < sizeof errors / sizeof *errors; k++)
+        if (strstr(s, errors[k]))
+            return true;
+    return false;
+}
+
+static const char *next_field(const char *s)
+{
+    s += strcspn(s, padding);
+    return s + strspn(s, padding);
+}
+
+/* The digits after the mark of a field that is a number; -1 if it is none. */
+static int decimals_of(const char *field)
+{
+    double value;
+    const char *end = read_number(field, &value);
+    if (!end || (*end && !strchr(padding, *end)))
+        return -1;
+    const char *mark = memchr(field, '.', end - field);
+    return mark ? (int)strspn(mark + 1, digits) : 0;
+}
+
+/* Passing over such a line as a title would lose a point in silence. */
+static bool looks_like_a_point(const char *s)
+{
+    int fields = 0, missing = 0, numbers = 0, decimals = 0;
+    bool has_word = false, has_fraction = false;
+    for (const char *f = s; *f; f = next_field(f), fields++) {
+        missing += is_missing_value(f);
+        numbers += decimals_of(f) >= 0;
+        decimals = decimals_of(f) > decimals ? decimals_of(f) : decimals;
+    }
+    for (const char *c = s; c[0] && c[1]; c++) {
+        has_word |= (is_letter(c[0]) || c[0] == '?') && (is_letter(c[1]) || c[1] == '?');
+        has_fraction |= c[0] == '.' && is_digit(c[1]) && is_digit(c[2]) && is_digit(c[3]);
+    }
+    const bool labelled = strpbrk(s, ":=") != NULL;
+    return (missing > 0 && missing + numbers == fields) || decimals_of(s) > 0 ||
+           (!has_word && !labelled &&
+            (decimals > 0 || (has_fraction && (fields > 1 || is_digit(*s))))) ||
+           (fields == 2 && decimals_of(s) == 0 && (!has_word || !is_digit(s[1]))) ||
+           (fields == 2 && decimals > 3 && !labelled);
+}
+
+/* Finds the columns headed x and y, as in "Y (mm);X (mm)" or "id,x/c,y/c". */
+static void read_header(const char *s, hj_line *line)
+{
+    const char *separators = strpbrk(s, ",;\t|") ? ",;\t|" : " ";
+    int column[2] = {-1, -1}, found[2] = {0};
+    s += strspn(s, "#!%/");
+    s += strspn(s, padding); /* rows lose their empty first columns too */
+    for (int k = 0; *s; k++) {
+        const char *name = s + strspn(s, " \"'");
+        const int axis = (*name | ' ') - 'x';
+        if ((axis == 0 || axis == 1) && !is_letter(name[1])) {
+            column[axis] = k;
+            found[axis]++;
+        }
+        k -= *name == '(' || *name == '['; /* a unit, parted from its name by a space */
+        if (!strchr(padding, *name))
+            line->count = k + 1;
+        s += strcspn(s, separators);
+        s += *separators == ' ' ? strspn(s, " ") : *s != '\0';
+    }
+    if (found[0] == 1 && found[1] == 1) {
+        line->x_column = column[0];
+        line->y_column = column[1];
+    }
+}
+
+static hejiim_status note_marks(hj_text *text, marks found, const hj_line *line)
+{
+    if (found.point && !text->decimal_point)
+        text->decimal_point = line->number;
+    if (found.comma && !text->decimal_comma)
+        text->decimal_comma = line->number;
+    text->comma_is_sure |= found.sure;
+    if (text->decimal_point && text->decimal_comma)
+        return HJ_BAD_LINE(line->number,
+                           "\"%.60s\": numbers are written both with points and with commas; use "
+                           "one decimal mark, and none between thousands",
+                           line->text);
+    for (int k = 0; k < line->count; k++)
+        if (!hj_is_usable(line->value[k]))
+            return HJ_BAD_LINE(line->number, "\"%.60s\" holds a number beyond 1e30", line->text);
+    return HEJIIM_OK;
+}
+
+static hejiim_status classify(hj_text *text, hj_line *line)
+{
+    const char *first = line->text + strspn(line->text, padding);
+    if (!*first)
+        return HEJIIM_OK;
+    const bool broken = has_spreadsheet_error(first);
+    if (!broken && (strchr("#!%", *first) || strncmp(first, "//", 2) == 0)) {
+        line->kind = HJ_LINE_COMMENT;
+        read_header(line->text, line);
+        return HEJIIM_OK;
+    }
+    char copy[MAX_LINE];
+    const bool whole = snprintf(copy, sizeof copy, "%s", first) < MAX_LINE;
+    char *content = strip(copy);
+    const marks found = settle_commas(content);
+    line->kind = HJ_LINE_NUMBERS;
+    if (whole && !broken && *content && read_numbers(content, line))
+        return note_marks(text, found, line);
+    if (broken || looks_like_a_point(content))
+        return HJ_BAD_LINE(line->number,
+                           "\"%.60s\" is not a pair of numbers; mend it, or start it with # if it "
+                           "is no point",
+                           line->text);
+    line->kind = HJ_LINE_WORDS;
+    read_header(line->text, line);
+    return HEJIIM_OK;
+}
+
+hejiim_status hj_text_read_line(hj_text *text, hj_line *line)
+{
+    *line = (hj_line){.number = ++text->lines, .text = text->next, .x_column = -1, .y_column = -1};
+    text->next = strchr(text->next, '\n');
+    if (text->next)
+        *text->next++ = '\0';
+    return classify(text, line);
+}
