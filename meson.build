@@ -1,7 +1,7 @@
 project('hejiim', 'c',
   version: '0.1.0',
   license: 'BSD-2-Clause',
-  meson_version: '>=0.61',
+  meson_version: '>=0.62',
   default_options: ['c_std=c11', 'cpp_std=c++11', 'warning_level=2', 'buildtype=release'])
 
 cc = meson.get_compiler('c')
@@ -27,7 +27,11 @@ library_deps = [petsc, mpi, dependency('lapack'), dependency('blas'), dependency
 subdir('include/hejiim')
 subdir('lib')
 if not meson.is_subproject()
-  subdir('examples')
-  subdir('bench')
-  subdir('tests')
+  # Debian's Python packages are for Debian's Python, which need not be the first on PATH.
+  python = find_program('/usr/bin/python3', 'python3')
+  foreach part : ['examples', 'bench', 'tests']
+    if get_option(part)
+      subdir(part)
+    endif
+  endforeach
 endif

@@ -6,7 +6,8 @@ test_support = declare_dependency(
   include_directories: 'support',
   dependencies: [check, hejiim_internal_dep])
 
-# Lets Open MPI run in a container and on fewer cores than ranks.
+# Lets Open MPI run in a container and on fewer cores than ranks, and start without looking for a
+# network. A leak is judged by its first few frames, so that MPI's are told from ours.
 test_env = environment({
   'OMPI_ALLOW_RUN_AS_ROOT': '1',
   'OMPI_ALLOW_RUN_AS_ROOT_CONFIRM': '1',
@@ -14,7 +15,13 @@ test_env = environment({
   'OMPI_MCA_hwloc_base_binding_policy': 'none',
   'OMPI_MCA_mpi_yield_when_idle': '1',
   'OMPI_MCA_ess_singleton_isolated': '1',
+  'OMPI_MCA_pml': 'ob1',
+  'OMPI_MCA_btl': 'self,vader',
   'OPENBLAS_NUM_THREADS': '1',
+  'ASAN_OPTIONS': 'malloc_context_size=5:allocator_may_return_null=1',
+  'LSAN_OPTIONS': 'print_suppressions=0:suppressions="@0@"'.format(
+    meson.current_source_dir() / 'support' / 'leaks.supp'),
+  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 })
 
 # Each folder adds {'folder/name': [rank counts]} for its Check programs, built from folder/name.c.
