@@ -75,8 +75,7 @@ static void join_pieces(hj_curve *curve)
     hj_piece *pieces = curve->pieces.at;
     double reach = 0;
     for (int k = 0; k < curve->pieces.count; k++) {
-        pieces[k].start = hj_piece_at(&pieces[k], -1);
-        pieces[k].end = hj_piece_at(&pieces[k], 1);
+        hj_piece_prepare(&pieces[k]);
         reach = fmax(reach, hj_point_length(pieces[k].start.point));
     }
     for (int first = 0, k = 0; k < curve->pieces.count; k++) {
@@ -99,17 +98,16 @@ static double bulge(const hj_piece *piece)
     return sum;
 }
 
-/* Between loops if the run holds several, so that capsules do not span the gaps. */
-static int split_of(const hj_piece *pieces, int first, int end)
+/* The end of a run of about `share` pieces: that of a loop if one is near, to span no gap. */
+static int split_near(const hj_piece *pieces, int first, int share)
 {
-    const int middle = (first + end) / 2;
-    for (int k = 0; k < (end - first) / 3; k++) {
-        if (pieces[middle + k].closes)
-            return middle + k + 1;
-        if (pieces[middle - k - 1].closes)
-            return middle - k;
+    for (int k = 0; k < share / 2; k++) {
+        if (pieces[first + share - 1 + k].closes)
+            return first + share + k;
+        if (pieces[first + share - 1 - k].closes)
+            return first + share - k;
     }
-    return middle;
+    return first + share;
 }
 
 static void build_tree(hj_curve *curve, int node, int first, int end, int *used)
@@ -125,14 +123,26 @@ static void build_tree(hj_curve *curve, int node, int first, int end, int *used)
                                  hj_capsule_square(capsule, pieces[k].end.point));
         capsule->radius = fmax(capsule->radius, sqrt(ends) + bulge(&pieces[k]) + 2 * curve->touch);
     }
+    capsule->reach = capsule->radius;
+    for (int k = first; k < end - 1; k++)
+        if (pieces[k].closes)
+            capsule->reach = INFINITY;
     capsule->piece = end - first == 1 ? first : -1;
     if (capsule->piece >= 0)
         return;
-    const int split = split_of(pieces, first, end);
+    /* As few children as keep the tree at its least depth. */
+    int share = 1;
+    while (share * HJ_CAPSULE_FAN < end - first)
+        share *= HJ_CAPSULE_FAN;
+    capsule->count = (end - first + share - 1) / share;
     capsule->children = *used;
-    *used += 2;
-    build_tree(curve, capsule->children, first, split, used);
-    build_tree(curve, capsule->children + 1, split, end, used);
+    *used += capsule->count;
+    for (int k = 0, from = first; k < capsule->count; k++) {
+        const int left = capsule->count - k;
+        const int to = left > 1 ? split_near(pieces, from, (end - from) / left) : end;
+        build_tree(curve, capsule->children + k, from, to, used);
+        from = to;
+    }
 }
 
 hejiim_status hj_curve_finish(hj_curve *curve)

@@ -22,11 +22,15 @@ typedef struct hj_foot {
 typedef struct hj_capsule {
     hj_point start, chord;
     double radius, inverse_square; /* 1 / |chord|², or 0 */
+    double reach;                  /* some piece is this near to each point of the axis */
     int piece;                     /* of a leaf; otherwise -1 */
-    int children;                  /* the first of the two */
+    int children, count;           /* the first of them, and how many */
 } hj_capsule;
 
-enum { HJ_CURVE_DEPTH = 128 }; /* more than any tree of capsules has */
+enum {
+    HJ_CAPSULE_FAN = 8, /* children at most; a wide tree has few levels to wait for */
+    HJ_CURVE_DEPTH = 64 /* more levels than any tree has */
+};
 
 /* Starts zeroed. */
 typedef struct hj_curve {

@@ -59,8 +59,12 @@ static hejiim_status measure(hejiim_interface *shape)
     find_range(curve, (hj_point){0, 1}, bounds + 2);
     const hj_point middle = {(bounds[0] + bounds[1]) / 2, (bounds[2] + bounds[3]) / 2};
     const double size = hypot(bounds[1] - bounds[0], bounds[3] - bounds[2]);
-    for (int k = 0; k < curve->pieces.count; k++)
-        hj_piece_add_moments(&curve->pieces.at[k], middle, moments);
+    for (int k = 0; k < curve->pieces.count; k++) {
+        const hj_piece *piece = &curve->pieces.at[k];
+        const hj_piece seam = hj_piece_line(hj_piece_at(piece, 1).point, piece->end.point);
+        hj_piece_add_moments(piece, middle, moments);
+        hj_piece_add_moments(&seam, middle, moments);
+    }
     HJ_REQUIRE(size > 1 / HJ_HUGE && size < 10 * HJ_HUGE && fabs(moments[0]) > size * curve->touch,
                "the shape at (%g, %g), %g across, is too small, thin or large to be held there",
                middle.x, middle.y, size);

@@ -84,6 +84,29 @@ bool hj_piece_is_gentle(const hj_piece *piece)
     return swing <= 0.2 * hj_point_length(piece->c[1]);
 }
 
+void hj_piece_prepare(hj_piece *piece)
+{
+    piece->start = hj_piece_at(piece, -1);
+    piece->end = hj_piece_at(piece, 1);
+    double square[2 * HJ_PIECE_NODES] = {0}; /* |piece - start|² */
+    hj_point c[HJ_PIECE_NODES];
+    for (int k = 0; k <= piece->degree; k++)
+        c[k] = k ? piece->c[k] : hj_point_minus(piece->c[0], piece->start.point);
+    for (int i = 0; i <= piece->degree; i++)
+        for (int j = 0; j <= piece->degree; j++)
+            square[i + j] += hj_point_dot(c[i], c[j]);
+    piece->wobble = 0;
+    piece->jerk = (hj_point){0, 0};
+    for (int k = 3; k <= 2 * piece->degree; k++) {
+        const double factor = k * (k - 1) * (k - 2);
+        piece->wobble += factor * fabs(square[k]) / 2;
+        if (k <= piece->degree)
+            piece->jerk = hj_point_step(
+                piece->jerk, factor / hj_point_dot(c[1], c[1]),
+                (hj_point){fabs(hj_point_dot(c[k], c[1])), fabs(hj_point_wedge(c[k], c[1]))});
+    }
+}
+
 void hj_piece_project(const hj_piece *piece, hj_point origin, hj_point direction, hj_polynomial *f)
 {
     f->degree = piece->degree;

@@ -21,6 +21,12 @@ typedef struct hj_piece {
     /* Set when the curve is finished: */
     hj_jet start, end; /* end.point is the next piece's start.point, bit for bit */
     hj_point arriving; /* the previous piece's end.velocity */
+    /*
+     * With r = start.point - p, the third derivative in t of half the squared distance from p is
+     * at most wobble + jerk.x |r · c[1]| + jerk.y |r × c[1]|.
+     */
+    double wobble;
+    hj_point jerk;
 } hj_piece;
 
 static inline hj_jet hj_piece_at(const hj_piece *piece, double t)
@@ -47,6 +53,9 @@ hj_piece hj_piece_part(const hj_piece *piece, double from, double to);
 
 /* Whether its direction and speed change so little that searches on it converge at once. */
 bool hj_piece_is_gentle(const hj_piece *piece);
+
+/* Sets start, end, wobble and jerk. */
+void hj_piece_prepare(hj_piece *piece);
 
 /* (piece - origin) · direction */
 void hj_piece_project(const hj_piece *piece, hj_point origin, hj_point direction, hj_polynomial *f);

@@ -80,9 +80,21 @@ static hejiim_status collide(search *s, const hj_capsule *a, const hj_capsule *b
         return HEJIIM_OK;
     }
     const bool open_a = b->piece >= 0 || (a->piece < 0 && a->radius > b->radius);
-    const hj_capsule *pair = &s->curve.tree[(open_a ? a : b)->children];
-    for (int k = 0; k < 2; k++)
-        HJ_TRY(collide(s, open_a ? &pair[k] : a, open_a ? b : &pair[k]));
+    const hj_capsule *opened = open_a ? a : b, *children = &s->curve.tree[opened->children];
+    for (int k = 0; k < opened->count; k++)
+        HJ_TRY(collide(s, open_a ? &children[k] : a, open_a ? b : &children[k]));
+    return HEJIIM_OK;
+}
+
+/* Any two sides part company at exactly one pair of a capsule's children. */
+static hejiim_status collide_within(search *s, const hj_capsule *capsule)
+{
+    const hj_capsule *children = &s->curve.tree[capsule->children];
+    for (int i = 0; i < capsule->count; i++) {
+        for (int j = i + 1; j < capsule->count; j++)
+            HJ_TRY(collide(s, &children[i], &children[j]));
+        HJ_TRY(collide_within(s, &children[i]));
+    }
     return HEJIIM_OK;
 }
 
@@ -93,10 +105,7 @@ static hejiim_status search_contacts(search *s, const hj_polygon *polygon)
                   hj_piece_line(polygon->at[k].point, hj_polygon_vertex(polygon, k + 1)->point));
     hj_curve_close(&s->curve);
     HJ_TRY(hj_curve_finish(&s->curve));
-    /* Any two sides part company at exactly one pair of children. */
-    for (int k = 1; k < 2 * polygon->count - 1; k += 2)
-        HJ_TRY(collide(s, &s->curve.tree[k], &s->curve.tree[k + 1]));
-    return HEJIIM_OK;
+    return collide_within(s, s->curve.tree);
 }
 
 hejiim_status hj_polygon_find_contacts(const hj_polygon *polygon, hj_contacts *contacts)

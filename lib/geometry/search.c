@@ -46,20 +46,26 @@ static void approach_thoroughly(approach *best, const hj_piece *piece, double fi
     }
 }
 
-/* Newton's method from the zero of the inverse Hermite cubic, which mostly takes two steps. */
-static bool approach_quickly(approach *best, const hj_piece *piece, double first, double last)
+/* Part of a piece, with the recession at its ends. */
+typedef struct {
+    double from, to, first, last;
+} span;
+
+/* Halley's method, which mostly takes two steps, on a span that holds one minimum. */
+static bool descend(approach *best, const hj_piece *piece, span s)
 {
-    const hj_point p = best->from;
-    const double rise = last - first, s = -first / rise;
-    const double early = rise / convexity(&piece->start, p) - 2;
-    const double late = rise / convexity(&piece->end, p) - 2;
-    double t = 2 * s - 1 + s * (1 - s) * ((1 - s) * early - s * late);
-    for (int iteration = 0; iteration < 6 && fabs(t) < 1.001; iteration++) {
+    double t = s.from + (s.to - s.from) * s.first / (s.first - s.last);
+    for (int iteration = 0; iteration < 6 && fabs(t) < 1.05; iteration++) {
         hj_jet at = hj_piece_at(piece, t);
-        const double step = -recession(&at, p) / convexity(&at, p);
-        if (fabs(step) < 3e-8) {
-            at.point = hj_point_step(at.point, step, at.velocity);
-            at.velocity = hj_point_step(at.velocity, step, at.acceleration);
+        const hj_point jerk = hj_point_times(hj_point_step(piece->c[3], 4 * t, piece->c[4]), 6);
+        const double value = recession(&at, best->from), slope = convexity(&at, best->from);
+        const double bend = 3 * hj_point_dot(at.velocity, at.acceleration) +
+                            hj_point_dot(hj_point_minus(at.point, best->from), jerk);
+        const double step = value * slope / (value * bend / 2 - slope * slope);
+        if (fabs(step) < 3e-6) {
+            const hj_point change = hj_point_step(at.acceleration, step / 2, jerk);
+            at.point = hj_point_step(at.point, step, hj_point_step(at.velocity, step / 2, change));
+            at.velocity = hj_point_step(at.velocity, step, change);
             consider(best, piece, &at, false);
             return true;
         }
@@ -68,9 +74,24 @@ static bool approach_quickly(approach *best, const hj_piece *piece, double first
     return false;
 }
 
-static bool is_well_convex(const hj_jet *at, hj_point p)
+/*
+ * Halves a span until `wobble`, a bound on the recession's second derivative, shows that it has no
+ * zero or only one. False if that takes too long.
+ */
+static bool approach_span(approach *best, const hj_piece *piece, span s, double wobble)
 {
-    return convexity(at, p) > 0.25 * hj_point_dot(at->velocity, at->velocity);
+    const double width = s.to - s.from, slack = wobble * width * width / 2;
+    if (fabs(s.last - s.first) >= slack)
+        return s.first >= 0 || s.last < 0 || descend(best, piece, s);
+    if (s.first * s.last > 0 && fabs(s.first) > slack / 4 && fabs(s.last) > slack / 4)
+        return true;
+    if (width < 0.05)
+        return false;
+    const double middle = (s.from + s.to) / 2;
+    const hj_jet at = hj_piece_at(piece, middle);
+    const double there = recession(&at, best->from);
+    return approach_span(best, piece, (span){s.from, middle, s.first, there}, wobble) &&
+           approach_span(best, piece, (span){middle, s.to, there, s.last}, wobble);
 }
 
 /*
@@ -79,45 +100,68 @@ static bool is_well_convex(const hj_jet *at, hj_point p)
  */
 static void approach_piece(approach *best, const hj_piece *piece)
 {
-    const hj_point p = best->from;
-    const double first = recession(&piece->start, p), last = recession(&piece->end, p);
-    if (first >= 0 && hj_point_dot(hj_point_minus(piece->start.point, p), piece->arriving) <= 0)
+    const hj_point from_p = hj_point_minus(piece->start.point, best->from);
+    if (hj_point_dot(from_p, piece->start.velocity) >= 0 &&
+        hj_point_dot(from_p, piece->arriving) <= 0)
         consider(best, piece, &piece->start, true);
-    if (!is_well_convex(&piece->start, p) || !is_well_convex(&piece->end, p) ||
-        (first < 0 && last >= 0 && !approach_quickly(best, piece, first, last)))
-        approach_thoroughly(best, piece, first, last);
+    const double wobble = piece->wobble + fabs(hj_point_dot(from_p, piece->c[1])) * piece->jerk.x +
+                          fabs(hj_point_wedge(from_p, piece->c[1])) * piece->jerk.y;
+    const span whole = {-1, 1, recession(&piece->start, best->from),
+                        recession(&piece->end, best->from)};
+    if (!approach_span(best, piece, whole, wobble))
+        approach_thoroughly(best, piece, whole.first, whole.last);
 }
 
-static void approach_tree(approach *best, const hj_curve *curve)
+typedef struct {
+    int capsule;
+    double at_least; /* the distance to it */
+} prospect;
+
+/*
+ * Goes down the tree a level at a time. Depth first would search a whole wrong branch before it had
+ * a bound with which to leave it.
+ */
+static void approach_below(approach *best, const hj_curve *curve, int root, double at_most)
 {
-    struct {
-        const hj_capsule *capsule;
-        double square;
-    } stack[HJ_CURVE_DEPTH];
-    int waiting = 0;
-    const hj_capsule *capsule = curve->tree;
-    double square = 0;
-    for (;;) {
-        const double reach = best->distance + capsule->radius;
-        if (square <= reach * reach) {
-            if (capsule->piece < 0) {
-                const hj_capsule *pair = &curve->tree[capsule->children];
-                const double squares[2] = {hj_capsule_square(&pair[0], best->from),
-                                           hj_capsule_square(&pair[1], best->from)};
-                const int nearer =
-                    sqrt(squares[1]) - pair[1].radius / 2 < sqrt(squares[0]) - pair[0].radius / 2;
-                stack[waiting].capsule = &pair[1 - nearer];
-                stack[waiting++].square = squares[1 - nearer];
-                capsule = &pair[nearer];
-                square = squares[nearer];
-                continue;
-            }
+    enum { ROOM = 256 };
+    prospect queue[ROOM];
+    queue[0] = (prospect){root, 0};
+    for (unsigned head = 0, tail = 1; head != tail; head++) {
+        const prospect next = queue[head % ROOM];
+        if (next.at_least > at_most)
+            continue;
+        const hj_capsule *capsule = &curve->tree[next.capsule];
+        if (capsule->piece >= 0) {
             approach_piece(best, &curve->pieces.at[capsule->piece]);
+            at_most = best->distance < at_most ? best->distance : at_most;
+            continue;
         }
-        if (waiting == 0)
-            return;
-        capsule = stack[--waiting].capsule;
-        square = stack[waiting].square;
+        if (tail - head > ROOM - HJ_CAPSULE_FAN) {
+            approach_below(best, curve, next.capsule, at_most);
+            continue;
+        }
+        const hj_capsule *children = &curve->tree[capsule->children];
+        double at_least[HJ_CAPSULE_FAN];
+        for (int k = 0; k < capsule->count; k++) {
+            const double axis = sqrt(hj_capsule_square(&children[k], best->from));
+            at_least[k] = axis - children[k].radius;
+            at_most = axis + children[k].reach < at_most ? axis + children[k].reach : at_most;
+        }
+        for (int k = 0; k < capsule->count; k++) {
+            queue[tail % ROOM] = (prospect){capsule->children + k, at_least[k]};
+            tail += at_least[k] <= at_most;
+        }
+    }
+}
+
+/* For a point so far off, or so central, that round-off hides the minimum. */
+static void approach_anyhow(approach *best, const hj_curve *curve)
+{
+    best->piece = curve->pieces.at;
+    for (const hj_piece *piece = best->piece; piece < curve->pieces.at + curve->pieces.count;
+         piece++) {
+        consider(best, piece, &piece->start, true);
+        approach_piece(best, piece);
     }
 }
 
@@ -130,11 +174,9 @@ static bool starts_at_corner(const hj_piece *piece)
 void hj_curve_nearest(const hj_curve *curve, hj_point p, hj_foot *foot)
 {
     approach best = {.from = p, .distance = INFINITY};
-    approach_tree(&best, curve);
-    if (!best.piece) { /* all points are equally near, to round-off */
-        best.piece = curve->pieces.at;
-        consider(&best, best.piece, &best.piece->start, true);
-    }
+    approach_below(&best, curve, 0, INFINITY);
+    if (!best.piece)
+        approach_anyhow(&best, curve);
     const hj_point offset = hj_point_minus(p, best.point);
     hj_point normal =
         best.at_joint ? hj_curve_joint_normal(best.piece) : hj_point_normal(best.tangent);
@@ -230,7 +272,7 @@ void hj_curve_cross(const hj_curve *curve, hj_point a, hj_point b, hj_foot *foot
     const hj_point d = hj_point_minus(b, a), along = hj_point_unit(d);
     const double length = hj_point_length(d);
     ray r = {a, b, along, {along.y, -along.x}, length, curve->touch, .reached = length};
-    int stack[HJ_CURVE_DEPTH], waiting = 1;
+    int stack[HJ_CURVE_DEPTH * HJ_CAPSULE_FAN], waiting = 1;
     stack[0] = 0;
     while (waiting > 0) {
         const hj_capsule *capsule = &curve->tree[stack[--waiting]];
@@ -238,7 +280,7 @@ void hj_curve_cross(const hj_curve *curve, hj_point a, hj_point b, hj_foot *foot
             meet_piece(&r, capsule, &curve->pieces.at[capsule->piece]);
             continue;
         }
-        for (int child = capsule->children; child < capsule->children + 2; child++) {
+        for (int child = capsule->children; child < capsule->children + capsule->count; child++) {
             stack[waiting] = child;
             waiting += may_meet(&r, &curve->tree[child]);
         }

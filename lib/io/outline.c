@@ -30,7 +30,6 @@ typedef struct {
     int wanted, found; /* outlines, counted from 1 */
     int starts[2];     /* the lines of the first two */
     hj_text text;
-    hj_line header;
     progress current;
     hj_table table;
     hj_polygon polygon;
@@ -92,7 +91,7 @@ static hejiim_status take_numbers(reader *r, const hj_line *line)
         return HJ_BAD_LINE(line->number, "an outline may have at most %d rows",
                            HJ_POLYGON_MAX_POINTS);
     if (r->current.points <= 2)
-        r->table.header = r->header;
+        r->table.header = r->text.header;
     HJ_APPEND(r->table.rows, *line);
     return HEJIIM_OK;
 }
@@ -109,13 +108,9 @@ static bool names_a_surface(const char *text)
 /* Words end an outline, unless they follow its counts or head a surface or the columns. */
 static void take_words(reader *r, const hj_line *line)
 {
-    const bool same_header = line->x_column >= 0 && line->x_column == r->header.x_column &&
-                             line->y_column == r->header.y_column;
-    if (line->kind == HJ_LINE_WORDS && r->current.rows > 1 && !same_header &&
+    if (line->kind == HJ_LINE_WORDS && r->current.rows > 1 && line->x_column < 0 &&
         !names_a_surface(line->text))
         r->current.ended = true;
-    if (line->x_column >= 0)
-        r->header = *line;
     r->current.paused = true;
 }
 
@@ -180,7 +175,7 @@ hejiim_status hejiim_outline_parse(const void *bytes, size_t size, int which,
     HJ_REQUIRE(which >= 0, "the outline's number is %d; it must be 0 or more", which);
     hejiim_outline *made;
     HJ_NEW(made);
-    reader r = {.wanted = which ? which : 1, .header.x_column = -1, .table.header.x_column = -1};
+    reader r = {.wanted = which ? which : 1, .table.header.x_column = -1};
     const hejiim_status status = parse(&r, bytes, size, which, made);
     free(r.text.start);
     free(r.table.rows.at);

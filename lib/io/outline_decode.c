@@ -76,7 +76,7 @@ hejiim_status hj_text_decode(const unsigned char *bytes, size_t size, hj_text *t
     char *out = hj_allocate(size + 1, 1);
     if (!out)
         return HEJIIM_ERROR_MEMORY;
-    *text = (hj_text){.start = out, .next = out};
+    *text = (hj_text){.start = out, .next = out, .header.x_column = -1};
     decoder d = detect(bytes, size);
     int line = 1;
     for (uint32_t before = 0; d.end - d.at >= d.width;) {

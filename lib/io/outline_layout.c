@@ -29,7 +29,7 @@ static bool is_index(rows r, int column)
     return true;
 }
 
-/* Those that a header names; or the two that are left without an index and a constant z. */
+/* Those that a header names; or the two that are left, apart from an index and a constant z. */
 static hejiim_status choose_columns(rows r, const hj_line *header, int column[2])
 {
     const int width = r.at[0].count, unnamed = width - header->count;
@@ -133,7 +133,7 @@ static hejiim_status arrange(rows r, const hj_line *header, hj_polygon *polygon)
 {
     const hj_line *lead = r.at;
     const int width = r.at[r.count / 2].count;
-    const bool total = lead->count == 1 && width > 1 && is_count(lead->value[0], 0);
+    const bool total = lead->count == 1 && width > 1 && is_count(lead->value[0], 3);
     const bool counts = lead->count == 2 && width > 2;
     const bool domain = (lead->count == 4 || lead->count == 5) && width == 2; /* MSES's box */
     if (total || counts || domain)

@@ -70,7 +70,6 @@ static char *strip(char *s)
     return s;
 }
 
-/* A comma within digits is a decimal mark if something else parts the columns. */
 static bool is_inner_comma(const char *line, const char *c)
 {
     return *c == ',' && c > line && (is_digit(c[-1]) || c[-1] == '-') && is_digit(c[1]);
@@ -89,18 +88,15 @@ typedef struct {
     bool point, comma, sure;
 } marks;
 
-static marks settle_commas(char *line)
+static void settle_commas(char *line, bool are_decimal, marks *found)
 {
-    marks found = {.point = strchr(line, '.') != NULL};
-    if (!strpbrk(line, " \t;|\"'"))
-        return found;
-    for (char *c = line; *c; c++)
+    found->point |= strchr(line, '.') != NULL;
+    for (char *c = line; are_decimal && *c; c++)
         if (is_inner_comma(line, c)) {
-            found.comma = true;
-            found.sure |= !could_part_thousands(line, c);
+            found->comma = true;
+            found->sure |= !could_part_thousands(line, c);
             *c = '.';
         }
-    return found;
 }
 
 /* Fixed-width columns may leave no gap before a minus sign. */
@@ -162,26 +158,33 @@ static int decimals_of(const char *field)
     return mark ? (int)strspn(mark + 1, digits) : 0;
 }
 
+static bool has_word(const char *s)
+{
+    for (; s[0] && s[1]; s++)
+        if ((is_letter(s[0]) || s[0] == '?') && (is_letter(s[1]) || s[1] == '?'))
+            return true;
+    return false;
+}
+
 /* Passing over such a line as a title would lose a point in silence. */
 static bool looks_like_a_point(const char *s)
 {
-    int fields = 0, missing = 0, numbers = 0, decimals = 0;
-    bool has_word = false, has_fraction = false;
+    int fields = 0, missing = 0, numbers = 0, last = -1, last_but_one = -1;
     for (const char *f = s; *f; f = next_field(f), fields++) {
+        last_but_one = last;
+        last = decimals_of(f);
         missing += is_missing_value(f);
-        numbers += decimals_of(f) >= 0;
-        decimals = decimals_of(f) > decimals ? decimals_of(f) : decimals;
+        numbers += last >= 0;
     }
-    for (const char *c = s; c[0] && c[1]; c++) {
-        has_word |= (is_letter(c[0]) || c[0] == '?') && (is_letter(c[1]) || c[1] == '?');
-        has_fraction |= c[0] == '.' && is_digit(c[1]) && is_digit(c[2]) && is_digit(c[3]);
-    }
-    const bool labelled = strpbrk(s, ":=") != NULL;
-    return (missing > 0 && missing + numbers == fields) || decimals_of(s) > 0 ||
-           (!has_word && !labelled &&
-            (decimals > 0 || (has_fraction && (fields > 1 || is_digit(*s))))) ||
-           (fields == 2 && decimals_of(s) == 0 && (!has_word || !is_digit(s[1]))) ||
-           (fields == 2 && decimals > 3 && !labelled);
+    if (missing > 0 && missing + numbers == fields) /* NaN 0 */
+        return true;
+    if (decimals_of(s) > 0 || (decimals_of(s) == 0 && fields == 2 && !is_digit(s[1]))) /* 1.0 ... */
+        return true;
+    if (strpbrk(s, ":=")) /* chord: 1.0000 */
+        return false;
+    if (!has_word(s)) /* l.0 O.01, but not 63-215 or E 387 */
+        return (strchr(s, '.') && strpbrk(s, digits)) || (fields == 2 && last < 0 && numbers == 1);
+    return (last > 0 && last_but_one > 0) || (fields == 2 && last > 3); /* about 1.0 0.0 */
 }
 
 /* Finds the columns headed x and y, as in "Y (mm);X (mm)" or "id,x/c,y/c". */
@@ -208,6 +211,45 @@ static void read_header(const char *s, hj_line *line)
         line->x_column = column[0];
         line->y_column = column[1];
     }
+}
+
+/* Copies the cells under a header's x and y; false unless the line has the header's cells. */
+static bool pick_cells(const hj_line *header, const char *s, char cells[2][MAX_LINE])
+{
+    const char *separator = strpbrk(header->text, ",;\t|");
+    int column = 0, length = 0;
+    bool quoted = false;
+    cells[0][0] = cells[1][0] = '\0';
+    for (; separator && *s && length < MAX_LINE - 1; s++) {
+        quoted ^= *s == '"';
+        if (*s == *separator && !quoted) {
+            column++;
+            length = 0;
+        } else if (column == header->x_column || column == header->y_column) {
+            cells[column == header->y_column][length++] = *s;
+            cells[column == header->y_column][length] = '\0';
+        }
+    }
+    return separator && !*s && column + 1 == header->count;
+}
+
+/* Under a header, other columns may hold labels and notes. Returns how many of x and y are read. */
+static int read_named(const hj_line *header, hj_line *line, marks *found)
+{
+    char cells[2][MAX_LINE];
+    if (header->x_column < 0 || header->count > HJ_MAX_COLUMNS ||
+        !pick_cells(header, line->text, cells))
+        return 0;
+    int read = 0;
+    *found = (marks){0};
+    for (int k = 0; k < 2; k++) {
+        char *cell = trim(cells[k], " \"'");
+        settle_commas(cell, true, found);
+        const char *end = read_number(cell, &line->value[k ? header->y_column : header->x_column]);
+        read += end && !*end;
+    }
+    line->count = header->count;
+    return read;
 }
 
 static hejiim_status note_marks(hj_text *text, marks found, const hj_line *line)
@@ -242,11 +284,16 @@ static hejiim_status classify(hj_text *text, hj_line *line)
     char copy[MAX_LINE];
     const bool whole = snprintf(copy, sizeof copy, "%s", first) < MAX_LINE;
     char *content = strip(copy);
-    const marks found = settle_commas(content);
+    marks found = {0};
+    /* A comma within digits is a decimal mark if something else parts the columns. */
+    settle_commas(content, strpbrk(content, " \t;|\"'") != NULL, &found);
     line->kind = HJ_LINE_NUMBERS;
     if (whole && !broken && *content && read_numbers(content, line))
         return note_marks(text, found, line);
-    if (broken || looks_like_a_point(content))
+    const int named = read_named(&text->header, line, &found);
+    if (named == 2)
+        return note_marks(text, found, line);
+    if (broken || named == 1 || looks_like_a_point(content))
         return HJ_BAD_LINE(line->number,
                            "\"%.60s\" is not a pair of numbers; mend it, or start it with # if it "
                            "is no point",
@@ -262,5 +309,8 @@ hejiim_status hj_text_read_line(hj_text *text, hj_line *line)
     text->next = strchr(text->next, '\n');
     if (text->next)
         *text->next++ = '\0';
-    return classify(text, line);
+    HJ_TRY(classify(text, line));
+    if (line->x_column >= 0)
+        text->header = *line;
+    return HEJIIM_OK;
 }

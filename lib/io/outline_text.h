@@ -30,6 +30,7 @@ typedef struct hj_text {
     char *start; /* ASCII, with '\n' between lines; release with free() */
     char *next;  /* null after the last line */
     int lines;
+    hj_line header; /* the latest line that names x and y; else its x_column is -1 */
     /* The first line with each of these, or 0: */
     int decimal_point, decimal_comma;
     bool comma_is_sure; /* some comma cannot have been one between thousands */

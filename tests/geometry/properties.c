@@ -187,6 +187,42 @@ START_TEST(unions_hold_what_either_part_holds)
 }
 END_TEST
 
+/* Tiles and discs on a turned lattice share edges, corners and tangents, all blurred by round-off.
+ */
+START_TEST(unions_survive_parts_that_only_touch)
+{
+    state = 2000000 + _i;
+    const double angle = _i % 2 ? uniform(-4, 4) : 0;
+    hejiim_interface *whole = NULL, *parts[8];
+    double area = 0, covered[3][3] = {{0}};
+    for (int k = 0; k < 8; k++) {
+        const int i = (int)uniform(0, 3), j = (int)uniform(0, 3), round = uniform(0, 1) < 0.3;
+        hejiim_interface *plain, *before = whole;
+        OK(round ? hejiim_interface_create_circle(i - 1, j - 1, 0.5, &plain)
+                 : hejiim_interface_create_rectangle(i - 1, j - 1, 1, 1, &plain));
+        OK(hejiim_interface_create_placed(plain, 0.1, 0, angle, 0.7, &parts[k]));
+        OK(hejiim_interface_create_union(before ? before : parts[k], parts[k], &whole));
+        area += fmax(parts[k]->area - covered[i][j], 0);
+        covered[i][j] = fmax(covered[i][j], parts[k]->area);
+        hejiim_interface_destroy(&plain);
+        hejiim_interface_destroy(&before);
+    }
+    CLOSE(whole->area, area, 1e-10);
+    for (int n = 0; n < 1000; n++) {
+        const hj_point p = random_point(1.6);
+        double least = INFINITY;
+        for (int k = 0; k < 8; k++)
+            least = fmin(least, nearest(parts[k], p).distance);
+        const double distance = nearest(whole, p).distance;
+        ck_assert_msg(least > 0 ? fabs(distance - least) < 1e-9 : distance < least + 1e-9,
+                      "%.17g against %.17g", distance, least);
+    }
+    for (int k = 0; k < 8; k++)
+        hejiim_interface_destroy(&parts[k]);
+    hejiim_interface_destroy(&whole);
+}
+END_TEST
+
 static double mirror_error(hj_point p, hj_point q)
 {
     return hypot(p.x - q.x, p.y + q.y);
@@ -225,5 +261,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, searches_agree_with_brute_force, 0, CASES);
     tcase_add_loop_test(tests, unions_hold_what_either_part_holds, 0, CASES);
+    tcase_add_loop_test(tests, unions_survive_parts_that_only_touch, 0, CASES / 2);
     tcase_add_test(tests, symmetric_shapes_give_mirrored_answers);
 }

@@ -1,0 +1,1 @@
+check_programs += {'io/outline': [1]}
