@@ -1,0 +1,83 @@
+#include "snapshot.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { WALL_POINTS = 720, FRAMES = 140 };
+
+/* In diameters / speed: about five cycles of a wake. */
+static const double filmed_time = 28;
+
+static void write_field(const simulation *s, hejiim_field field, const char *name)
+{
+    double *values = simulation_get_field(s, field);
+    example_write_field(s->grid, name, values);
+    free(values);
+}
+
+static void write_walls(const simulation *s)
+{
+    FILE *file = example_open("bodies.csv", "w");
+    fputs("body,x,y,psi\n", file);
+    for (int body = 0; body < s->body_count; body++) {
+        double x[WALL_POINTS], y[WALL_POINTS], psi;
+        TRY(hejiim_interface_sample_loop(s->shapes[body], 0, WALL_POINTS, x, y, NULL, NULL));
+        TRY(hejiim_flow_get_body_psi(s->flow, body, &psi));
+        for (int k = 0; k < WALL_POINTS; k++)
+            fprintf(file, "%d,%.8g,%.8g,%.8g\n", body, x[k], y[k], psi);
+    }
+    example_close(file, "bodies.csv");
+}
+
+static void write_scene(const simulation *s)
+{
+    double t;
+    TRY(hejiim_flow_get_time(s->flow, &t, NULL, NULL));
+    FILE *file = example_open("scene.csv", "w");
+    fprintf(file, "t,steady,re,diameter,speed,vorticity_scale,x0,x1,y0,y1\n%.12g,%d,%g,%g,%g,%g", t,
+            s->steady, s->re, s->diameter, s->speed, s->vorticity_scale * s->speed / s->diameter);
+    for (int side = 0; side < 4; side++)
+        fprintf(file, ",%g", (side % 2 ? fmin : fmax)(s->view[side], s->box[side]));
+    fputc('\n', file);
+    example_close(file, "scene.csv");
+}
+
+void snapshot_write(const simulation *s)
+{
+    write_field(s, HEJIIM_FIELD_PSI, "psi");
+    write_field(s, HEJIIM_FIELD_ZETA, "zeta");
+    write_field(s, HEJIIM_FIELD_U, "u");
+    write_field(s, HEJIIM_FIELD_V, "v");
+    write_walls(s);
+    write_scene(s);
+}
+
+film film_begin(const simulation *s)
+{
+    if (!s->animate)
+        return (film){0};
+    const double length = fmin(s->t_end, filmed_time * s->diameter / s->speed);
+    const film frames = {.times = example_open("frames.csv", "w"),
+                         .next = s->t_end - length,
+                         .interval = length / FRAMES};
+    fputs("t\n", frames.times);
+    return frames;
+}
+
+void film_offer(film *frames, const simulation *s, double t)
+{
+    if (!frames->times || t < frames->next)
+        return;
+    char name[32];
+    snprintf(name, sizeof name, "frames/zeta_%04d", frames->frame_count++);
+    write_field(s, HEJIIM_FIELD_ZETA, name);
+    fprintf(frames->times, "%.12g\n", t);
+    frames->next += frames->interval;
+}
+
+void film_end(film *frames)
+{
+    if (frames->times)
+        example_close(frames->times, "frames.csv");
+    frames->times = NULL;
+}
