@@ -12,37 +12,37 @@ static int known_count;
 
 option option_flag(const char *name, bool *value, const char *help)
 {
-    return (option){OPTION_FLAG, name, "", help, value, 0, 0, false};
+    return (option){OPTION_FLAG, false, name, "", help, value, 0, 0};
 }
 
 option option_integer(const char *name, int *value, int low, int high, const char *help)
 {
-    return (option){OPTION_INTEGER, name, "N", help, value, low, high, false};
+    return (option){OPTION_INTEGER, false, name, "N", help, value, low, high};
 }
 
 option option_real(const char *name, double *value, double low, double high, const char *help)
 {
-    return (option){OPTION_REALS, name, "X", help, value, low, high, false};
+    return (option){OPTION_REALS, false, name, "X", help, value, low, high};
 }
 
 option option_reals(const char *name, const char *form, double *values, const char *help)
 {
-    return (option){OPTION_REALS, name, form, help, values, -1e9, 1e9, false};
+    return (option){OPTION_REALS, false, name, form, help, values, -1e9, 1e9};
 }
 
 option option_choice(const char *name, const char *choices, int *index, const char *help)
 {
-    return (option){OPTION_CHOICE, name, choices, help, index, 0, 0, false};
+    return (option){OPTION_CHOICE, false, name, choices, help, index, 0, 0};
 }
 
 option option_text(const char *name, const char *form, const char **value, const char *help)
 {
-    return (option){OPTION_TEXT, name, form, help, value, 0, 0, false};
+    return (option){OPTION_TEXT, false, name, form, help, value, 0, 0};
 }
 
 option option_operand(const char *name, const char **value, const char *help)
 {
-    return (option){OPTION_OPERAND, name, "", help, value, 0, 0, false};
+    return (option){OPTION_OPERAND, false, name, "", help, value, 0, 0};
 }
 
 option option_end(void)

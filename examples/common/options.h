@@ -25,10 +25,10 @@ typedef enum option_kind {
 
 typedef struct option {
     option_kind kind;
+    bool given;
     const char *name, *form, *help;
     void *value;
     double low, high;
-    bool given;
 } option;
 
 option option_flag(const char *name, bool *value, const char *help);
