@@ -116,7 +116,7 @@ hejiim_status hj_axis_stretched(hj_arena *arena, const char *name, const double 
 {
     const double slack = 1e-9; /* keeps a whole number of cells from rounding up */
     const double least = LEAST_STRETCHED_CELLS * h, centre = (fine[0] + fine[1]) / 2;
-    const double half = h * (ceil((fine[1] - centre) / h - slack) + HJ_FINE_MARGIN);
+    const double half = h * ceil((fine[1] - centre) / h - slack);
     double even[2] = {centre - half, centre + half};
     if (even[0] - range[0] < least) {
         even[1] = range[0] + h * ceil((even[1] - range[0]) / h - slack);

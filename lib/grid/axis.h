@@ -4,11 +4,7 @@
 
 #include "base/memory.h"
 
-enum {
-    HJ_MIN_CELLS = 8,
-    HJ_MAX_CELLS = 100000,
-    HJ_FINE_MARGIN = 9 /* even cells around the fine part, for the stencils around a body */
-};
+enum { HJ_MIN_CELLS = 8, HJ_MAX_CELLS = 100000 };
 
 typedef struct hj_axis {
     int n;          /* nodes */

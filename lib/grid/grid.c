@@ -65,11 +65,13 @@ hejiim_status hejiim_grid_create_stretched(const double box[4], const double fin
                    "stretch[%d] is %g; it must be finite and not negative", side, rates[side]);
     }
 
+    const double margin = HJ_FINE_MARGIN * fmax(h, l);
+    const double even[4] = {fine[0] - margin, fine[1] + margin, fine[2] - margin, fine[3] + margin};
     hejiim_grid *made;
     HJ_NEW(made);
-    hejiim_status status = hj_axis_stretched(&made->arena, "x", box, fine, h, rates, &made->x);
+    hejiim_status status = hj_axis_stretched(&made->arena, "x", box, even, h, rates, &made->x);
     if (status == HEJIIM_OK)
-        status = hj_axis_stretched(&made->arena, "y", box + 2, fine + 2, l, rates + 2, &made->y);
+        status = hj_axis_stretched(&made->arena, "y", box + 2, even + 2, l, rates + 2, &made->y);
     return finish(made, status, grid);
 }
 

@@ -12,6 +12,9 @@
 /* Columns that a rank also keeps on each side of its own. */
 enum { HJ_HALO = 4 };
 
+/* Even cells around a stretched grid's fine part, for the stencils around a body. */
+enum { HJ_FINE_MARGIN = 8 };
+
 /* Node (i, j) has the number i * y.n + j on any count of ranks; it is also its row in PETSc. */
 struct hejiim_grid {
     int references;
