@@ -22,4 +22,12 @@ hejiim_status hj_ksp_create(MPI_Comm comm, const char *prefix, const char *name,
  */
 hejiim_status hj_ksp_solve(KSP ksp, const char *what, Vec rhs, Vec solution, long *iterations);
 
+/* Tells a Vec that the array it shares was written to, so that it forgets its norms. */
+static inline void hj_vec_changed(Vec vec)
+{
+    double *array;
+    if (VecGetArray(vec, &array) == 0)
+        VecRestoreArray(vec, &array);
+}
+
 #endif

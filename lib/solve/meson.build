@@ -1,1 +1,1 @@
-sources += files('ksp.c')
+sources += files('assembled.c', 'box.c', 'ksp.c', 'modes.c', 'patches.c', 'separable.c', 'stokes.c')

@@ -1,0 +1,249 @@
+#include "solve/patches.h"
+
+#include "base/machine.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    REACH = 96,  /* of the tables, in nodes; a patch and its rows' stencils fit within */
+    WAVES = 256, /* wavenumbers in y */
+};
+enum { OWN_ROWS = 40 };
+enum { OVERLAP = 6 };
+
+/* The inverse of a M − b L, as a sum over waves in y that each decay geometrically in x. */
+static void tabulate(double a, double b, double h, double l, double *table)
+{
+    memset(table, 0, sizeof *table * REACH * REACH);
+    for (int wave = 0; wave < WAVES; wave++) {
+        const double k = M_PI * (wave + 0.5) / WAVES;
+        const double mass = (5 + cos(k)) / 6, stiffness = 2 * (cos(k) - 1) / (l * l);
+        const double plain = a * mass - b * stiffness, curved = -b * mass / (h * h);
+        const double centre = plain * 10 / 12 - 2 * curved, side = plain / 12 + curved;
+        const double root = copysign(sqrt(centre * centre - 4 * side * side), centre);
+        const double decay = -2 * side / (centre + root);
+        double wave_in_y[REACH], amplitude = 1 / (root * WAVES);
+        for (int j = 0; j < REACH; j++)
+            wave_in_y[j] = cos(k * j);
+        for (int i = 0; i < REACH; i++) {
+            for (int j = 0; j < REACH; j++)
+                table[i * REACH + j] += amplitude * wave_in_y[j];
+            amplitude *= decay;
+        }
+    }
+}
+
+hejiim_status hj_green_update(hj_green *green, const hejiim_grid *grid,
+                              const hj_stokes_operator *op)
+{
+    if (!green->laplace.at) {
+        HJ_RESERVE(green->transport, REACH * REACH);
+        HJ_RESERVE(green->laplace, REACH * REACH);
+        tabulate(0, -1, grid->x.h, grid->y.h, green->laplace.at);
+    }
+    if (green->sigma != op->sigma || green->nu != op->nu)
+        tabulate(op->sigma, op->nu, grid->x.h, grid->y.h, green->transport.at);
+    green->sigma = op->sigma;
+    green->nu = op->nu;
+    green->cell = grid->x.h * grid->y.h;
+    return HEJIIM_OK;
+}
+
+void hj_green_release(hj_green *green)
+{
+    free(green->transport.at);
+    free(green->laplace.at);
+}
+
+static hj_node node_of(const hj_rows *rows, int row)
+{
+    return rows->nodes.at[rows->rows.at[row].node];
+}
+
+static hejiim_status add_patch(hj_patches *patches, const hj_rows *rows, const int *own, int count)
+{
+    hj_patch patch = {.first = patches->members.count, .own = count};
+    for (int k = 0; k < count; k++)
+        HJ_APPEND(patches->members, own[k]);
+    const int overlap = OVERLAP;
+    for (const int *other = patches->order.at; other < patches->order.at + patches->row_count;
+         other++) {
+        const hj_node p = node_of(rows, *other);
+        for (int k = 0; k < count && (other < own || other >= own + count); k++) {
+            const hj_node q = node_of(rows, own[k]);
+            if (abs(p.i - q.i) + abs(p.j - q.j) <= overlap) {
+                HJ_APPEND(patches->members, *other);
+                break;
+            }
+        }
+    }
+    patch.size = patches->members.count - patch.first;
+    patch.factors = patches->factors.count;
+    patches->factors.count += 4 * patch.size * patch.size;
+    HJ_APPEND(patches->list, patch);
+    return HEJIIM_OK;
+}
+
+/* Halves a set of rows across its longer extent until the pieces are small. */
+static hejiim_status divide(hj_patches *patches, const hj_rows *rows, int *set, int count)
+{
+    hj_node low = node_of(rows, set[0]), high = low;
+    for (int k = 1; k < count; k++) {
+        const hj_node p = node_of(rows, set[k]);
+        low = (hj_node){PetscMin(low.i, p.i), PetscMin(low.j, p.j)};
+        high = (hj_node){PetscMax(high.i, p.i), PetscMax(high.j, p.j)};
+    }
+    const bool wide = high.i - low.i >= high.j - low.j;
+    if (count <= OWN_ROWS && PetscMax(high.i - low.i, high.j - low.j) < REACH - 3 * OVERLAP)
+        return add_patch(patches, rows, set, count);
+    int lower = 0;
+    for (int k = 0; k < count; k++) {
+        const int row = set[k];
+        const hj_node p = node_of(rows, row);
+        if (wide ? 2 * p.i <= low.i + high.i : 2 * p.j <= low.j + high.j) {
+            set[k] = set[lower];
+            set[lower++] = row;
+        }
+    }
+    HJ_TRY(divide(patches, rows, set, lower));
+    return divide(patches, rows, set + lower, count - lower);
+}
+
+/*
+ * ψ + (ν/σ) ζ is harmonic, so the sources split into two kinds: one gives ζ = G_transport with
+ * ψ = −(ν/σ) ζ, and the other ψ = G_laplace alone. Tabulates both at each node the patch reads.
+ */
+static hejiim_status list_responses(hj_patches *patches, const hj_green *green, const hj_rows *rows,
+                                    const hj_patch *patch)
+{
+    const int *members = patches->members.at + patch->first, width = hj_padded(patch->size);
+    hj_node *sources = (hj_node *)patches->work.at;
+    for (int k = 0; k < width; k++)
+        sources[k] = node_of(rows, members[k % patch->size]);
+    memset(patches->slot.at, -1, sizeof *patches->slot.at * rows->nodes.count);
+    int used = 0;
+    for (int m = 0; m < patch->size; m++) {
+        const hj_row *row = &rows->rows.at[members[m]];
+        for (int e = row->first; e < row->last; e++) {
+            const int node = rows->entry_node.at[e];
+            if (patches->slot.at[node] >= 0)
+                continue;
+            patches->slot.at[node] = used;
+            HJ_RESERVE(patches->responses, used + 2 * width);
+            const hj_node p = rows->nodes.at[node];
+            for (int k = 0; k < width; k++) {
+                const int di = abs(p.i - sources[k].i), dj = abs(p.j - sources[k].j);
+                const int at = PetscMin(di, REACH - 1) * REACH + PetscMin(dj, REACH - 1);
+                patches->responses.at[used + k] = green->transport.at[at];
+                patches->responses.at[used + width + k] = green->laplace.at[at];
+            }
+            used += 2 * width;
+        }
+    }
+    return HEJIIM_OK;
+}
+
+/* Fills the transpose of the patch's matrix: each equation's weights are contiguous. */
+HJ_KERNEL static void assemble(const hj_patches *patches, double ratio, const hj_rows *rows,
+                               const hj_patch *patch, double *matrix)
+{
+    const int n = patch->size, width = hj_padded(n);
+    for (int m = 0; m < n; m++) {
+        const hj_row *row = &rows->rows.at[patches->members.at[patch->first + m]];
+        for (int k = 0; k < n; k += HJ_LANES) {
+            double sum[4][HJ_LANES] = {{0}};
+            for (int e = row->first; e < row->last; e++) {
+                const hj_block *w = &rows->entry_weight.at[e];
+                const double *g =
+                    patches->responses.at + patches->slot.at[rows->entry_node.at[e]] + k;
+#pragma omp simd
+                for (int lane = 0; lane < HJ_LANES; lane++) {
+                    sum[0][lane] += (w->at[0][0] - ratio * w->at[0][1]) * g[lane];
+                    sum[1][lane] += w->at[0][1] * g[width + lane];
+                    sum[2][lane] += (w->at[1][0] - ratio * w->at[1][1]) * g[lane];
+                    sum[3][lane] += w->at[1][1] * g[width + lane];
+                }
+            }
+            for (int part = 0; part < 4; part++)
+                memcpy(matrix + (4 * m + part) * n + k, sum[part],
+                       sizeof *matrix * PetscMin(HJ_LANES, n - k));
+        }
+    }
+}
+
+/* Finds sources for the rows of nodes, and returns their circulation. */
+static double solve_patches(hj_patches *patches, const double *residual, double *sources)
+{
+    double *work = patches->work.at, circulation = 0;
+    for (const hj_patch *p = patches->list.at; p < patches->list.at + patches->list.count; p++) {
+        const int *members = patches->members.at + p->first;
+        PetscBLASInt n = 2 * p->size, one = 1, info;
+        for (int k = 0; k < n; k++)
+            work[k] = residual[2 * members[k / 2] + k % 2];
+        LAPACKgetrs_("T", &n, &one, patches->factors.at + p->factors, &n,
+                     patches->pivots.at + 2 * p->first, work, &n, &info);
+        for (int k = 0; k < p->own; k++) {
+            sources[2 * members[k] + HJ_ZETA] = work[k];
+            sources[2 * members[k] + HJ_PSI] = work[p->size + k] + work[k] / patches->sigma;
+            circulation += work[p->size + k];
+        }
+    }
+    return circulation;
+}
+
+hejiim_status hj_patches_build(hj_patches *patches, const hj_green *green, const hj_rows *rows)
+{
+    const int count = rows->rows.count - 1;
+    patches->sigma = green->sigma;
+    patches->cell = green->cell;
+    patches->row_count = count;
+    patches->list.count = patches->members.count = patches->factors.count = 0;
+    HJ_RESERVE(patches->order, count);
+    HJ_RESERVE(patches->slot, rows->nodes.count);
+    HJ_RESERVE(patches->work, 2 * hj_padded(count));
+    HJ_RESERVE(patches->level_sources, 4 * count);
+    for (int r = 0; r < count; r++)
+        patches->order.at[r] = r;
+    HJ_TRY(divide(patches, rows, patches->order.at, count));
+    HJ_RESERVE(patches->factors, patches->factors.count);
+    HJ_RESERVE(patches->pivots, 2 * patches->members.count);
+
+    for (const hj_patch *p = patches->list.at; p < patches->list.at + patches->list.count; p++) {
+        PetscBLASInt n = 2 * p->size, info;
+        HJ_TRY(list_responses(patches, green, rows, p));
+        assemble(patches, green->nu / green->sigma, rows, p, patches->factors.at + p->factors);
+        LAPACKgetrf_(&n, &n, patches->factors.at + p->factors, &n,
+                     patches->pivots.at + 2 * p->first, &info);
+        if (info != 0)
+            return HJ_FAIL(HEJIIM_ERROR_SOLVER,
+                           "a moving wall's system is singular; refine the grid");
+    }
+
+    double *level_column = patches->level_sources.at + 2 * count;
+    for (int k = 0; k < 2 * count; k++)
+        level_column[k] = -rows->rows.at[k / 2].level[k % 2];
+    patches->level_circulation = solve_patches(patches, level_column, patches->level_sources.at);
+    return HEJIIM_OK;
+}
+
+/* The last row weighs a circulation: it sees the sum of the second kind of source, and no more. */
+void hj_patches_apply(hj_patches *patches, const double *residual, double *unknowns)
+{
+    const int last = 2 * patches->row_count;
+    const double circulation = solve_patches(patches, residual, unknowns);
+    const double level =
+        (residual[last] / patches->cell - circulation) / patches->level_circulation;
+    for (int k = 0; k < last; k++)
+        unknowns[k] += level * patches->level_sources.at[k];
+    unknowns[last] = level;
+}
+
+void hj_patches_release(hj_patches *patches)
+{
+    void *arrays[] = {patches->list.at, patches->members.at, patches->order.at,
+                      patches->slot.at, patches->factors.at, patches->responses.at,
+                      patches->work.at, patches->pivots.at,  patches->level_sources.at};
+    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
+        free(arrays[k]);
+}

@@ -1,0 +1,47 @@
+/*
+ * The preconditioner for a moving body's part of the wall system, cheap enough to make at every
+ * step. The wall is cut into overlapping patches, and each is solved exactly as if it were alone on
+ * an endless uniform grid (restricted additive Schwarz).
+ */
+#ifndef HJ_PATCHES_H
+#define HJ_PATCHES_H
+
+#include "solve/stokes.h"
+
+#include <petscblaslapack.h>
+
+/* The responses of the endless grid to a unit source, by distance in nodes along x and y. */
+typedef struct hj_green {
+    double sigma, nu;
+    double cell;               /* its area */
+    HJ_LIST(double) transport; /* of σ M − ν L */
+    HJ_LIST(double) laplace;   /* of L */
+} hj_green;
+
+hejiim_status hj_green_update(hj_green *green, const hejiim_grid *grid,
+                              const hj_stokes_operator *op);
+void hj_green_release(hj_green *green);
+
+typedef struct hj_patch {
+    int first;      /* in the list of members */
+    int own, size;  /* the rows it answers for, and those with the overlap */
+    size_t factors; /* where its LU factors start */
+} hj_patch;
+
+typedef struct hj_patches {
+    double sigma, cell;
+    int row_count;
+    HJ_LIST(hj_patch) list;
+    HJ_LIST(int) members, order, slot;
+    HJ_LIST(double) factors, responses, work;
+    HJ_LIST(PetscBLASInt) pivots;
+    HJ_LIST(double) level_sources; /* the sources that make up for a unit ψ_b */
+    double level_circulation;      /* and their circulation */
+} hj_patches;
+
+/* For the rows of a body that floats. */
+hejiim_status hj_patches_build(hj_patches *patches, const hj_green *green, const hj_rows *rows);
+void hj_patches_apply(hj_patches *patches, const double *residual, double *unknowns);
+void hj_patches_release(hj_patches *patches);
+
+#endif

@@ -1,0 +1,380 @@
+/*
+ * The fast Stokes solver. The true equations differ from the box's only beside walls and on the
+ * bottom and top, so their solution is the box's with the right sources there. Those sources, with
+ * the values on the bottom and top and each ψ_b, are the unknowns of the wall system. It is small:
+ * every rank runs the same KSP on it, and the ranks share only the work of applying it.
+ */
+#include "solve/stokes.h"
+
+#include "base/events.h"
+#include "base/machine.h"
+#include "solve/box.h"
+#include "solve/patches.h"
+
+#include <math.h>
+#include <petscblaslapack.h>
+#include <string.h>
+
+/* An inverse made for a σ this near still preconditions, until the new σ proves to last. */
+static const double near_sigma = 0.35;
+enum { PATIENCE = 4 };
+
+/* One set of rows, and where its unknowns are in the wall system. */
+typedef struct {
+    hj_rows *rows;
+    int offset, size;
+    hj_patches patches; /* its preconditioner, if it moves */
+} part;
+
+typedef struct {
+    hj_stokes_solver solver;
+    const hejiim_grid *grid;
+    hj_box box;
+    hj_rows sides;
+    HJ_LIST(part) parts; /* those that stay still come first */
+    int size, still_size;
+    long revision;
+    HJ_LIST(double) values, rhs, unknowns;
+
+    /* The exact inverse of the system of the parts that stay still. */
+    HJ_LIST(double) inverse, work;
+    HJ_LIST(PetscBLASInt) pivots;
+    hj_stokes_operator inverted;
+    int solves_alike; /* with the operator of the latest solve */
+
+    hj_green green;
+    /* The KSP is padded, so that it outlasts changes in the size as a body moves. */
+    KSP ksp;
+    Vec ksp_rhs, ksp_unknowns;
+    int capacity;
+} separable;
+
+static hejiim_status list_side_rows(separable *self, const hj_stokes_operator *op)
+{
+    hj_rows *rows = &self->sides;
+    hj_rows_clear(rows);
+    for (hejiim_side side = HEJIIM_BOTTOM; side <= HEJIIM_TOP; side++)
+        for (int i = 0; i < self->grid->x.n; i++) {
+            const int unknowns = hj_rule_unknowns(op, self->grid, side, i);
+            if (unknowns == 0)
+                continue;
+            const double h2 = self->grid->y.h * self->grid->y.h, scale[2] = {h2, 1};
+            HJ_TRY(hj_rows_begin(rows, rows->nodes.count, unknowns));
+            for (int depth = 0; depth <= HJ_RULE_DEPTH; depth++) {
+                hj_block weight;
+                for (int k = 0; k < 4; k++) {
+                    const int r = k / 2, s = k % 2;
+                    weight.at[r][s] =
+                        scale[r] * (depth ? -op->rule[side][depth - 1].at[r][s] : r == s);
+                }
+                HJ_TRY(hj_rows_add(rows, rows->nodes.count, weight));
+                HJ_APPEND(rows->nodes, hj_side_node(self->grid, side, i, depth));
+            }
+        }
+    return HEJIIM_OK;
+}
+
+static void add_part(separable *self, hj_rows *rows)
+{
+    part *next = &self->parts.at[self->parts.count++];
+    next->rows = rows;
+    next->offset = self->size;
+    next->size = hj_rows_size(rows);
+    self->size += next->size;
+}
+
+/* Numbers the unknowns and opens the box's window over all that the rows touch. */
+static hejiim_status lay_out(separable *self, const hj_stokes_problem *problem)
+{
+    HJ_TRY(list_side_rows(self, &problem->op));
+    HJ_RESERVE(self->parts, problem->body_count + 1);
+    self->parts.count = self->size = 0;
+    add_part(self, &self->sides);
+    for (int moves = 0; moves < 2; moves++) {
+        self->still_size = self->size;
+        for (int b = 0; b < problem->body_count; b++)
+            if (problem->bodies[b]->moves == moves)
+                add_part(self, problem->bodies[b]);
+    }
+
+    int first = self->grid->x.n, last = 0;
+    for (int p = 0; p < self->parts.count; p++) {
+        const hj_rows *rows = self->parts.at[p].rows;
+        HJ_RESERVE(self->values, 2 * rows->nodes.count);
+        for (int k = 0; k < rows->nodes.count; k++) {
+            first = PetscMin(first, rows->nodes.at[k].i);
+            last = PetscMax(last, rows->nodes.at[k].i);
+        }
+    }
+    if (self->size == 0)
+        first = last = self->grid->x.n / 2;
+    hj_box_prepare(&self->box, &problem->op, first, last);
+    return HEJIIM_OK;
+}
+
+static void spread(separable *self, int parts, const double *unknowns)
+{
+    hj_box_clear(&self->box);
+    for (int p = 0; p < parts; p++) {
+        const hj_rows *rows = self->parts.at[p].rows;
+        for (int r = 0; r < rows->rows.count - rows->floats; r++) {
+            const hj_row *row = &rows->rows.at[r];
+            hj_box_add(&self->box, rows->nodes.at[row->node], unknowns[0],
+                       row->equations == 2 ? unknowns[1] : 0);
+            unknowns += row->equations;
+        }
+        unknowns += rows->floats;
+    }
+}
+
+/* Collective. Applies the rows to the window, and to what the unknowns, if any, hold directly. */
+static hejiim_status evaluate(separable *self, int parts, const double *unknowns, double *out)
+{
+    if (self->grid->rank != 0)
+        unknowns = NULL; /* the ranks' shares are summed */
+    int size = 0;
+    for (const part *p = self->parts.at; p < self->parts.at + parts; size += p++->size) {
+        const hj_rows *rows = p->rows;
+        double *values = self->values.at;
+        hj_box_sample(&self->box, rows->nodes.count, rows->nodes.at, values);
+        if (unknowns && rows == &self->sides)
+            for (int r = 0, k = 0; r < rows->rows.count; r++)
+                for (int field = 0; field < rows->rows.at[r].equations; field++)
+                    values[2 * rows->rows.at[r].node + field] = unknowns[k++];
+        const double level = unknowns && rows->floats ? unknowns[p->offset + p->size - 1] : 0;
+        hj_rows_apply(rows, values, level, out + p->offset);
+    }
+    return hj_grid_reduce(self->grid, MPI_SUM, size, out);
+}
+
+static hejiim_status apply(separable *self, int parts, const double *unknowns, double *out)
+{
+    spread(self, parts, unknowns);
+    hj_box_respond(&self->box);
+    return evaluate(self, parts, unknowns, out);
+}
+
+static hejiim_status invert_still_parts(separable *self)
+{
+    PetscBLASInt n = self->still_size, room = 64 * n, info = 0;
+    int parts = 0;
+    while (parts < self->parts.count && !self->parts.at[parts].rows->moves)
+        parts++;
+    double *unit = self->unknowns.at;
+    memset(unit, 0, sizeof *unit * n);
+    for (int k = 0; k < n; k++) {
+        unit[k] = 1;
+        HJ_TRY(apply(self, parts, unit, self->inverse.at + (size_t)k * n));
+        unit[k] = 0;
+    }
+    LAPACKgetrf_(&n, &n, self->inverse.at, &n, self->pivots.at, &info);
+    if (info == 0)
+        LAPACKgetri_(&n, self->inverse.at, &n, self->pivots.at, self->work.at, &room, &info);
+    if (info != 0)
+        return HJ_FAIL(HEJIIM_ERROR_SOLVER, "the wall system is singular; refine the grid");
+    self->inverted = self->box.op;
+    return HEJIIM_OK;
+}
+
+static void precondition(separable *self, const double *residual, double *out)
+{
+    const PetscBLASInt n = self->still_size, unit = 1;
+    const double one = 1, zero = 0;
+    if (n > 0)
+        BLASgemv_("N", &n, &n, &one, self->inverse.at, &n, residual, &unit, &zero, out, &unit);
+    for (part *p = self->parts.at; p < self->parts.at + self->parts.count; p++)
+        if (p->rows->moves)
+            hj_patches_apply(&p->patches, residual + p->offset, out + p->offset);
+}
+
+static PetscErrorCode run_shell(separable *self, bool inverse, Vec in, Vec out)
+{
+    const double *x;
+    double *y;
+    hejiim_status status = HEJIIM_OK;
+    PetscCall(VecGetArrayRead(in, &x));
+    PetscCall(VecGetArrayWrite(out, &y));
+    memset(y, 0, sizeof *y * self->capacity);
+    if (inverse)
+        precondition(self, x, y);
+    else
+        status = apply(self, self->parts.count, x, y);
+    PetscCall(VecRestoreArrayWrite(out, &y));
+    PetscCall(VecRestoreArrayRead(in, &x));
+    return status == HEJIIM_OK ? 0 : PETSC_ERR_MPI;
+}
+
+static PetscErrorCode shell_multiply(Mat matrix, Vec in, Vec out)
+{
+    separable *self;
+    PetscCall(MatShellGetContext(matrix, &self));
+    return run_shell(self, false, in, out);
+}
+
+static PetscErrorCode shell_precondition(PC pc, Vec in, Vec out)
+{
+    separable *self;
+    PetscCall(PCShellGetContext(pc, &self));
+    return run_shell(self, true, in, out);
+}
+
+static PetscErrorCode resize_ksp(separable *self)
+{
+    const int n = self->capacity;
+    Mat matrix;
+    PC pc;
+    PetscCall(KSPReset(self->ksp));
+    PetscCall(VecDestroy(&self->ksp_rhs));
+    PetscCall(VecDestroy(&self->ksp_unknowns));
+    PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, self->rhs.at, &self->ksp_rhs));
+    PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, self->unknowns.at, &self->ksp_unknowns));
+    PetscCall(MatCreateShell(PETSC_COMM_SELF, n, n, n, n, self, &matrix));
+    PetscCall(MatShellSetOperation(matrix, MATOP_MULT, (void (*)(void))shell_multiply));
+    PetscCall(KSPSetOperators(self->ksp, matrix, matrix));
+    PetscCall(MatDestroy(&matrix));
+    PetscCall(KSPGetPC(self->ksp, &pc));
+    PetscCall(PCSetType(pc, PCSHELL));
+    PetscCall(PCShellSetContext(pc, self));
+    PetscCall(PCShellSetApply(pc, shell_precondition));
+    PetscCall(PCShellSetName(pc, "inverse of the wall system"));
+    /* With an exact inverse the guess is the answer, and the KSP has only to check it. */
+    PetscCall(KSPSetInitialGuessNonzero(self->ksp, PETSC_TRUE));
+    PetscCall(KSPSetPCSide(self->ksp, PC_RIGHT));
+    return KSPSetFromOptions(self->ksp);
+}
+
+/* All that can fail on one rank alone. */
+static hejiim_status set_up(separable *self, const hj_stokes_problem *problem)
+{
+    HJ_TRY(lay_out(self, problem));
+    if (self->size > self->capacity) {
+        const int capacity = self->size + (self->size - self->still_size) / 4;
+        HJ_RESERVE(self->rhs, capacity);
+        HJ_RESERVE(self->unknowns, capacity);
+        self->capacity = capacity;
+        HJ_PETSC(resize_ksp(self));
+    }
+    HJ_RESERVE(self->inverse, (size_t)self->still_size * self->still_size);
+    HJ_RESERVE(self->work, 64 * self->still_size);
+    HJ_RESERVE(self->pivots, self->still_size);
+    for (part *p = self->parts.at; p < self->parts.at + self->parts.count; p++)
+        if (p->rows->moves) {
+            HJ_TRY(hj_green_update(&self->green, self->grid, &problem->op));
+            HJ_TRY(hj_patches_build(&p->patches, &self->green, p->rows));
+        }
+    self->revision = problem->revision;
+    return HEJIIM_OK;
+}
+
+static hejiim_status prepare(separable *self, const hj_stokes_problem *problem)
+{
+    const hj_stokes_operator *op = &problem->op, *inverted = &self->inverted;
+    const bool alike = hj_stokes_same(op, &self->box.op);
+    self->solves_alike = alike ? PetscMin(self->solves_alike + 1, PATIENCE) : 0;
+    if (!alike || problem->revision != self->revision)
+        HJ_TRY(hj_agree(self->grid->comm, set_up(self, problem)));
+    const bool near = fabs(op->sigma - inverted->sigma) < near_sigma * op->sigma &&
+                      op->nu == inverted->nu && op->drift == inverted->drift;
+    if (self->still_size > 0 && !hj_stokes_same(op, inverted) &&
+        (!near || self->solves_alike == PATIENCE))
+        HJ_TRY(invert_still_parts(self));
+    return HEJIIM_OK;
+}
+
+static hejiim_status solve_wall_system(separable *self, long *iterations)
+{
+    double *rhs = self->rhs.at;
+    memset(rhs, 0, sizeof *rhs * self->capacity);
+    memset(self->unknowns.at, 0, sizeof *rhs * self->capacity);
+    HJ_TRY(evaluate(self, self->parts.count, NULL, rhs));
+    for (const part *p = self->parts.at; p < self->parts.at + self->parts.count; p++)
+        for (int r = 0; r < p->rows->rows.count; r++)
+            for (int e = 0; e < p->rows->rows.at[r].equations; e++, rhs++)
+                *rhs = p->rows->rows.at[r].rhs[e] - *rhs;
+    precondition(self, self->rhs.at, self->unknowns.at);
+    hj_vec_changed(self->ksp_rhs);
+    hj_vec_changed(self->ksp_unknowns);
+    return hj_ksp_solve(self->ksp, "the walls", self->ksp_rhs, self->ksp_unknowns, iterations);
+}
+
+/* The data on the bottom and top, plus what was solved for there. */
+static void fill_sides(const separable *self, const hj_stokes_problem *problem,
+                       double *const fields[2])
+{
+    const hejiim_grid *grid = self->grid;
+    const double *unknown = self->unknowns.at;
+    for (hejiim_side side = HEJIIM_BOTTOM; side <= HEJIIM_TOP; side++)
+        for (int i = 0; i < grid->x.n; i++) {
+            const int unknowns = hj_rule_unknowns(&problem->op, grid, side, i);
+            for (int field = 0; field < 2; field++) {
+                const double solved = field < unknowns ? *unknown++ : 0;
+                if (hj_grid_owns(grid, i))
+                    fields[field][hj_at(grid, i, hj_side_node(grid, side, i, 0).j)] =
+                        problem->data[side][2 * i + field] + solved;
+            }
+        }
+}
+
+static hejiim_status solve_quietly(separable *self, const hj_stokes_problem *problem, double *zeta,
+                                   double *psi, long *iterations)
+{
+    HJ_LOGGED(HJ_EVENT_WALLS, prepare(self, problem));
+    HJ_LOGGED(HJ_EVENT_BOX, hj_box_begin(&self->box, problem->b, problem->data));
+    if (self->size > 0)
+        HJ_LOGGED(HJ_EVENT_WALLS, solve_wall_system(self, iterations));
+    spread(self, self->parts.count, self->unknowns.at);
+    HJ_LOGGED(HJ_EVENT_BOX, hj_box_finish(&self->box, zeta, psi));
+    fill_sides(self, problem, (double *const[]){zeta, psi});
+    for (const part *p = self->parts.at; p < self->parts.at + self->parts.count; p++)
+        p->rows->level = p->rows->floats ? self->unknowns.at[p->offset + p->size - 1] : 0;
+    return HEJIIM_OK;
+}
+
+static hejiim_status solve(hj_stokes_solver *solver, const hj_stokes_problem *problem, double *zeta,
+                           double *psi, long *iterations)
+{
+    const hj_machine_state machine = hj_machine_enter();
+    const hejiim_status status = solve_quietly((separable *)solver, problem, zeta, psi, iterations);
+    hj_machine_leave(machine);
+    return status;
+}
+
+static void destroy(hj_stokes_solver *solver)
+{
+    separable *self = (separable *)solver;
+    if (hj_runtime_alive()) {
+        KSPDestroy(&self->ksp);
+        VecDestroy(&self->ksp_rhs);
+        VecDestroy(&self->ksp_unknowns);
+    }
+    for (int p = 0; p < self->parts.capacity; p++)
+        hj_patches_release(&self->parts.at[p].patches);
+    hj_green_release(&self->green);
+    hj_box_release(&self->box);
+    hj_rows_release(&self->sides);
+    free(self->parts.at);
+    free(self->values.at);
+    free(self->rhs.at);
+    free(self->unknowns.at);
+    free(self->inverse.at);
+    free(self->work.at);
+    free(self->pivots.at);
+    free(self);
+}
+
+hejiim_status hj_separable_create(const hejiim_grid *grid, const char *prefix, double tolerance,
+                                  hj_stokes_solver **solver)
+{
+    enum { MOST_ITERATIONS = 500 };
+    separable *self;
+    HJ_NEW(self);
+    self->solver = (hj_stokes_solver){solve, destroy};
+    self->grid = grid;
+    *solver = &self->solver;
+    HJ_TRY(hj_ksp_create(PETSC_COMM_SELF, prefix, "wall_", tolerance, &self->ksp));
+    HJ_PETSC(KSPSetTolerances(self->ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, MOST_ITERATIONS));
+    const hj_machine_state machine = hj_machine_enter();
+    const hejiim_status status = hj_box_create(grid, &self->box);
+    hj_machine_leave(machine);
+    return status;
+}

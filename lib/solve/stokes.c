@@ -1,0 +1,128 @@
+#include "solve/stokes.h"
+
+#include "base/machine.h"
+
+bool hj_stokes_same(const hj_stokes_operator *a, const hj_stokes_operator *b)
+{
+    for (int side = 0; side < 4; side++)
+        for (int k = 0; k < 4 * HJ_RULE_DEPTH; k++)
+            if (a->rule[side][k / 4].at[k / 2 % 2][k % 2] !=
+                b->rule[side][k / 4].at[k / 2 % 2][k % 2])
+                return false;
+    return a->sigma == b->sigma && a->nu == b->nu && a->drift == b->drift;
+}
+
+hj_column_weights hj_stokes_column(const hj_stokes_operator *op, const hj_axis *x, int i)
+{
+    hj_column_weights w;
+    hj_axis_compact(x, i, w.stiffness, w.mass);
+    for (int k = 0; k < 3; k++)
+        w.transport[k] = op->sigma * w.mass[k] - op->nu * w.stiffness[k];
+    const int upwind = op->drift > 0 ? -1 : 1;
+    const double rate = op->drift / (x->x[i] - x->x[i + upwind]);
+    w.transport[1] += rate;
+    w.transport[1 + upwind] -= rate;
+    return w;
+}
+
+void hj_stokes_stencil(const hj_stokes_operator *op, const hejiim_grid *grid, int i, int j,
+                       hj_block stencil[3][3])
+{
+    const hj_column_weights x = hj_stokes_column(op, &grid->x, i);
+    double stiffness[3], mass[3];
+    hj_axis_compact(&grid->y, j, stiffness, mass);
+    for (int a = 0; a < 3; a++)
+        for (int b = 0; b < 3; b++)
+            stencil[a][b] = (hj_block){
+                {{x.transport[a] * mass[b] - op->nu * x.mass[a] * stiffness[b], 0},
+                 {x.mass[a] * mass[b], x.stiffness[a] * mass[b] + x.mass[a] * stiffness[b]}}};
+}
+
+hj_node hj_side_node(const hejiim_grid *grid, hejiim_side side, int along, int depth)
+{
+    if (side == HEJIIM_LEFT || side == HEJIIM_RIGHT)
+        return (hj_node){side == HEJIIM_LEFT ? depth : grid->x.n - 1 - depth, along};
+    return (hj_node){along, side == HEJIIM_BOTTOM ? depth : grid->y.n - 1 - depth};
+}
+
+int hj_side_of(const hejiim_grid *grid, hj_node node, int *along)
+{
+    *along = node.i;
+    if (node.j == 0 || node.j == grid->y.n - 1)
+        return node.j == 0 ? HEJIIM_BOTTOM : HEJIIM_TOP;
+    *along = node.j;
+    if (node.i == 0 || node.i == grid->x.n - 1)
+        return node.i == 0 ? HEJIIM_LEFT : HEJIIM_RIGHT;
+    return -1;
+}
+
+int hj_rule_unknowns(const hj_stokes_operator *op, const hejiim_grid *grid, hejiim_side side,
+                     int along)
+{
+    const hj_block *first = &op->rule[side][0];
+    const bool corner = side >= HEJIIM_BOTTOM && (along == 0 || along == grid->x.n - 1);
+    if (first->at[HJ_PSI][HJ_PSI] != 0 && !corner)
+        return 2;
+    return first->at[HJ_ZETA][HJ_ZETA] != 0 || first->at[HJ_ZETA][HJ_PSI] != 0;
+}
+
+void hj_rows_clear(hj_rows *rows)
+{
+    rows->nodes.count = rows->rows.count = rows->entry_node.count = rows->entry_weight.count = 0;
+}
+
+hejiim_status hj_rows_begin(hj_rows *rows, int node, int equations)
+{
+    const int entries = rows->entry_node.count;
+    HJ_APPEND(rows->rows,
+              (hj_row){.node = node, .equations = equations, .first = entries, .last = entries});
+    return HEJIIM_OK;
+}
+
+hejiim_status hj_rows_add(hj_rows *rows, int node, hj_block weight)
+{
+    HJ_APPEND(rows->entry_node, node);
+    HJ_APPEND(rows->entry_weight, weight);
+    rows->rows.at[rows->rows.count - 1].last++;
+    return HEJIIM_OK;
+}
+
+void hj_rows_release(hj_rows *rows)
+{
+    free(rows->nodes.at);
+    free(rows->rows.at);
+    free(rows->entry_node.at);
+    free(rows->entry_weight.at);
+}
+
+int hj_rows_size(const hj_rows *rows)
+{
+    int size = 0;
+    for (int r = 0; r < rows->rows.count; r++)
+        size += rows->rows.at[r].equations;
+    return size;
+}
+
+typedef double quad
+    __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+HJ_KERNEL static void apply(const hj_rows *rows, const double *values, double level, double *out)
+{
+    const quad *weight = (const quad *)rows->entry_weight.at;
+    for (int r = 0; r < rows->rows.count; r++) {
+        const hj_row *row = &rows->rows.at[r];
+        quad sum = {0, 0, 0, 0};
+        for (int e = row->first; e < row->last; e++) {
+            const double *pair = values + 2 * rows->entry_node.at[e];
+            sum += weight[e] * (quad){pair[0], pair[1], pair[0], pair[1]};
+        }
+        *out++ = sum[0] + sum[1] + row->level[0] * level;
+        if (row->equations == 2)
+            *out++ = sum[2] + sum[3] + row->level[1] * level;
+    }
+}
+
+void hj_rows_apply(const hj_rows *rows, const double *values, double level, double *out)
+{
+    apply(rows, values, level, out);
+}

@@ -1,0 +1,116 @@
+/*
+ * The linear problem of one time step. At a regular node, with the compact Laplacian L and its mass
+ * matrix M,
+ *
+ *     (σ M − ν L + drift Dx By) ζ = b,        L ψ + M ζ = 0.
+ *
+ * Rules hold on the box's sides, and each body replaces the equations of the nodes beside its wall.
+ * Wherever two numbers go together, ζ's (or its equation's) comes first and ψ's second.
+ */
+#ifndef HJ_STOKES_H
+#define HJ_STOKES_H
+
+#include "geometry/wall.h"
+#include "solve/ksp.h"
+
+enum { HJ_ZETA, HJ_PSI };
+
+/* The nodes in from a side that its rule may use. */
+enum { HJ_RULE_DEPTH = 3 };
+
+typedef struct hj_block {
+    double at[2][2]; /* [equation][field] */
+} hj_block;
+
+typedef struct hj_stokes_operator {
+    double sigma, nu;
+    double drift; /* a speed along x, upwinded; it only serves to reach a steady state sooner */
+    /*
+     * The pair on a side is the side's data plus rule[side][k] times the pair k + 1 nodes in.
+     * Corners belong to the bottom and top, and their ψ is the data alone.
+     */
+    hj_block rule[4][HJ_RULE_DEPTH];
+} hj_stokes_operator;
+
+/* Σ weight · (ζ, ψ) + level · ψ_b = rhs, scaled so that a residual is an error in ψ. */
+typedef struct hj_row {
+    int node;        /* whose equations these are */
+    int equations;   /* 2, or 1 for ζ's alone */
+    int first, last; /* its entries are first to last − 1 */
+    double level[2], rhs[2];
+} hj_row;
+
+/* The equations of one body, or of the box's bottom and top. */
+typedef struct hj_rows {
+    HJ_LIST(hj_node) nodes;
+    HJ_LIST(hj_row) rows;
+    HJ_LIST(int) entry_node;
+    HJ_LIST(hj_block) entry_weight;
+
+    const hj_wall *wall; /* null for the sides */
+    bool moves;          /* the rows change with every step */
+    bool floats;         /* ψ_b is unknown, and the last row, of no node, is its one equation */
+    double level;        /* ψ_b, as solved for; 0 unless it floats */
+} hj_rows;
+
+typedef struct hj_stokes_problem {
+    hj_stokes_operator op;
+    const double *b;       /* a field */
+    const double *data[4]; /* a pair for each node along each side, the same on all ranks */
+    int body_count;
+    hj_rows **bodies;
+    long revision; /* changes whenever a weight of a row does */
+} hj_stokes_problem;
+
+/* A way to solve such problems. */
+typedef struct hj_stokes_solver {
+    /* Collective. Fills the owned nodes of both fields, except in solids, and each body's level. */
+    hejiim_status (*solve)(struct hj_stokes_solver *solver, const hj_stokes_problem *problem,
+                           double *zeta, double *psi, long *iterations);
+    void (*destroy)(struct hj_stokes_solver *solver);
+} hj_stokes_solver;
+
+/* Collective. Destroy *solver, if it is set, even after a failure. */
+hejiim_status hj_separable_create(const hejiim_grid *grid, const char *prefix, double tolerance,
+                                  hj_stokes_solver **solver);
+hejiim_status hj_assembled_create(const hejiim_grid *grid, const char *prefix, double tolerance,
+                                  hj_stokes_solver **solver);
+
+bool hj_stokes_same(const hj_stokes_operator *a, const hj_stokes_operator *b);
+
+/* The weights at inner column i of the x factors: stiffness, mass, and σ mass − ν stiffness +
+ * drift. */
+typedef struct hj_column_weights {
+    double stiffness[3], mass[3], transport[3];
+} hj_column_weights;
+
+hj_column_weights hj_stokes_column(const hj_stokes_operator *op, const hj_axis *x, int i);
+
+/* The weights of inner node (i, j)'s regular equations on node (i + di, j + dj), at [di+1][dj+1].
+ */
+void hj_stokes_stencil(const hj_stokes_operator *op, const hejiim_grid *grid, int i, int j,
+                       hj_block stencil[3][3]);
+
+/* The node `along` a side and `depth` in from it. */
+hj_node hj_side_node(const hejiim_grid *grid, hejiim_side side, int along, int depth);
+
+/* The side whose rule holds at a node, or −1. */
+int hj_side_of(const hejiim_grid *grid, hj_node node, int *along);
+
+/* How many of a side node's two values depend on the nodes inside. */
+int hj_rule_unknowns(const hj_stokes_operator *op, const hejiim_grid *grid, hejiim_side side,
+                     int along);
+
+/* Building rows: clear, then for each row begin it and add its entries. */
+void hj_rows_clear(hj_rows *rows);
+hejiim_status hj_rows_begin(hj_rows *rows, int node, int equations);
+hejiim_status hj_rows_add(hj_rows *rows, int node, hj_block weight);
+void hj_rows_release(hj_rows *rows);
+
+/* The number of equations, which is also that of the unknowns they bring. */
+int hj_rows_size(const hj_rows *rows);
+
+/* Applies the rows to a pair of values for each node and to ψ_b, giving a number per equation. */
+void hj_rows_apply(const hj_rows *rows, const double *values, double level, double *out);
+
+#endif
