@@ -113,16 +113,16 @@ HEJIIM_API hejiim_status hejiim_flow_set_disturbance(hejiim_flow *flow, double x
 /** @{ */
 
 /**
- * Adds the inside of a shape as a solid body, at rest. Bodies are numbered from 0 in the order they
- * are added; body, which may be null, receives the number. A body lies in the grid's uniform part,
- * five cells or more from other bodies and from the sides; the start fails with
- * HEJIIM_ERROR_GEOMETRY otherwise. The complement of a shape is a container: it must cover all four
- * sides, and may spin but not move.
+ * Adds the inside of a shape of one closed curve as a solid body, at rest. Bodies are numbered from
+ * 0 in the order they are added; body, which may be null, receives the number. A body lies in the
+ * grid's uniform part, more than six cells from other bodies and from the sides; the start fails
+ * with HEJIIM_ERROR_GEOMETRY otherwise. The complement of a shape is a container: it must cover all
+ * four sides, and may spin but not move.
  */
-HEJIIM_API hejiim_status hejiim_flow_add_body(hejiim_flow *flow, hejiim_interface *shape,
+HEJIIM_API hejiim_status hejiim_flow_add_body(hejiim_flow *flow, const hejiim_interface *shape,
                                               int *body);
 
-/** Spins a circle about its centre at a constant angular velocity, anticlockwise. */
+/** Spins a body about its pivot at a constant angular velocity, anticlockwise. */
 HEJIIM_API hejiim_status hejiim_flow_set_body_spin(hejiim_flow *flow, int body,
                                                    double angular_velocity);
 

@@ -1,1 +1,2 @@
 sources += files('signal.c', 'signal_cycles.c')
+sources += files('forces.c')

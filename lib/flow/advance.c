@@ -1,0 +1,137 @@
+/* Choosing steps, and running to a time or to a steady state. */
+#include "flow/flow.h"
+
+#include "base/machine.h"
+
+/* A chosen step aims at this share of the stable one, and is raised if it stays below the lower. */
+static const double aim = 0.94;
+static const double idle = 0.85;
+
+/* Each change costs a new factorisation, so a step is raised only after this many calm ones. */
+enum { CALM_STEPS = 200 };
+
+/* The longest chosen step, in diffusion times of a cell, when nothing moves fast enough to say. */
+static const double slowest = 4;
+
+/* Times closer than this share of a step are the same. */
+static const double slack = 1e-9;
+
+double hj_stable_courant(const hejiim_flow *flow)
+{
+    return flow->scheme == HEJIIM_SCHEME_IMPLICIT ? 0.6 : 0.46;
+}
+
+static double step_for(const hejiim_flow *flow, double rate)
+{
+    const double longest = slowest * flow->grid->x.h * flow->grid->y.h / flow->viscosity;
+    return rate > 0 ? hj_min(aim * hj_stable_courant(flow) / rate, longest) : longest;
+}
+
+/* Brings the chosen step up to date with the latest rate. */
+static void review(const hejiim_flow *flow, hj_clock *clock)
+{
+    clock->peak_rate = hj_max(clock->peak_rate, clock->rate);
+    if (clock->chosen_dt == 0 || clock->rate * clock->chosen_dt > hj_stable_courant(flow)) {
+        clock->chosen_dt = step_for(flow, clock->rate);
+    } else if (++clock->calm_steps < CALM_STEPS) {
+        return;
+    } else if (aim * clock->chosen_dt < idle * step_for(flow, clock->peak_rate)) {
+        clock->chosen_dt = hj_min(step_for(flow, clock->peak_rate), 2 * clock->chosen_dt);
+    }
+    clock->peak_rate = clock->rate;
+    clock->calm_steps = 0;
+}
+
+/* The step to take with `remaining` to go; *last if it gets there. */
+static double next_step(const hejiim_flow *flow, double remaining, bool *last)
+{
+    const hj_clock *clock = &flow->clock;
+    double dt = flow->fixed_dt > 0 ? flow->fixed_dt : clock->chosen_dt;
+    if (clock->known > 1) /* the differences in time are unstable over a sudden rise */
+        dt = hj_min(dt, 2 * clock->dt);
+    const double steps = hj_max(ceil(remaining / dt * (1 - slack)), 1);
+    *last = steps == 1;
+    if (steps < 1 / slack)
+        dt = remaining / steps;
+    return fabs(dt - clock->dt) < 1e-7 * dt ? clock->dt : dt;
+}
+
+/* A chosen step that proves far too long, as when a flow starts suddenly, is taken again shorter.
+ */
+static hejiim_status step(hejiim_flow *flow, double target)
+{
+    enum { MOST_TRIES = 8 };
+    const hj_clock before = flow->clock;
+    const double most_courant = flow->fixed_dt > 0 ? INFINITY : 1.5 * hj_stable_courant(flow);
+    hejiim_status status = HEJIIM_OK;
+    review(flow, &flow->clock);
+    for (int tries = 0; tries < MOST_TRIES; tries++) {
+        bool last;
+        double rate;
+        const double dt = next_step(flow, target - before.t, &last);
+        status = hj_flow_try_step(flow, dt, most_courant, &rate);
+        if (status == HEJIIM_OK && last)
+            flow->clock.t = target;
+        if (status != HEJIIM_ERROR_DIVERGED || !(rate * dt > most_courant))
+            break;
+        flow->clock.chosen_dt = step_for(flow, rate);
+    }
+    if (status != HEJIIM_OK)
+        flow->clock = before;
+    return status;
+}
+
+static hejiim_status logged_step(hejiim_flow *flow, double target)
+{
+    HJ_LOGGED(HJ_EVENT_STEP, step(flow, target));
+    return HEJIIM_OK;
+}
+
+hejiim_status hejiim_flow_step(hejiim_flow *flow)
+{
+    HJ_TRY(hejiim_flow_start(flow));
+    return logged_step(flow, INFINITY);
+}
+
+hejiim_status hejiim_flow_step_towards(hejiim_flow *flow, double t)
+{
+    HJ_NOT_NULL(flow);
+    HJ_FINITE(t);
+    const double near = slack * hj_max(flow->clock.dt, 1e-3 * fabs(t));
+    HJ_REQUIRE(t >= flow->clock.t - near, "t = %g is in the past: the flow is at t = %g", t,
+               flow->clock.t);
+    HJ_TRY(hejiim_flow_start(flow));
+    const double dt = flow->fixed_dt > 0 ? flow->fixed_dt : step_for(flow, flow->clock.rate);
+    HJ_REQUIRE(t - flow->clock.t < 1e12 * dt, "t = %g is over 1e12 steps of %g away", t, dt);
+    if (t - flow->clock.t > near)
+        return logged_step(flow, t);
+    flow->clock.t = t;
+    return HEJIIM_OK;
+}
+
+hejiim_status hejiim_flow_advance(hejiim_flow *flow, double t)
+{
+    do
+        HJ_TRY(hejiim_flow_step_towards(flow, t));
+    while (flow->clock.t < t);
+    return HEJIIM_OK;
+}
+
+hejiim_status hejiim_flow_advance_to_steady(hejiim_flow *flow, double tolerance, double t_limit)
+{
+    enum { STEPS_PER_LOOK = 10 };
+    HJ_POSITIVE(tolerance);
+    double unsteadiness = INFINITY;
+    do {
+        for (int k = 0; k < STEPS_PER_LOOK; k++)
+            HJ_TRY(hejiim_flow_step_towards(flow, t_limit));
+        if (flow->clock.known > 1)
+            HJ_TRY(hejiim_flow_get_unsteadiness(flow, &unsteadiness));
+        if (unsteadiness < tolerance)
+            return HEJIIM_OK;
+    } while (flow->clock.t < t_limit);
+    return HJ_FAIL(
+        HEJIIM_ERROR_SOLVER,
+        "the flow is not steady by t = %g: its unsteadiness is %.3g, over the tolerance %g",
+        t_limit, unsteadiness, tolerance);
+}

@@ -1,0 +1,98 @@
+/* u·∇ζ, by fifth-order upwind differences in the node numbers. */
+#include "flow/flow.h"
+
+#include "base/machine.h"
+
+#include <string.h>
+
+enum { REACH = 3 };
+
+/* Continues a line past its end as a parabola, so that one stencil serves up to the sides. */
+static void continue_line(double *end, ptrdiff_t outward)
+{
+    for (double *p = end + outward; p != end + (REACH + 1) * outward; p += outward)
+        *p = 3 * (p[-outward] - p[-2 * outward]) + p[-3 * outward];
+}
+
+/* 60 times speed times slope: the sixth-order central difference, with its upwind damping. */
+static inline double upwind(double speed, const double *z, ptrdiff_t s)
+{
+    return speed * (45 * (z[s] - z[-s]) - 9 * (z[2 * s] - z[-2 * s]) + (z[3 * s] - z[-3 * s])) +
+           fabs(speed) * (20 * z[0] - 15 * (z[s] + z[-s]) + 6 * (z[2 * s] + z[-2 * s]) -
+                          (z[3 * s] + z[-3 * s]));
+}
+
+/* Returns the column's largest rate, or NaN if anything in it is not finite. */
+HJ_KERNEL static double convect_column(const hejiim_flow *flow, int i, const double *restrict zeta,
+                                       const double *restrict u, const double *restrict v,
+                                       double *restrict out)
+{
+    const int n = flow->grid->y.n;
+    const double per_x = flow->dx.per_cell[i], *per_y = flow->dy.per_cell;
+    double *restrict line = flow->column_work + HJ_LANES, rate = 0, total = 0;
+    memcpy(line, zeta, sizeof *line * n);
+    continue_line(line, -1);
+    continue_line(line + n - 1, 1);
+#pragma omp simd reduction(max : rate) reduction(+ : total)
+    for (int j = 0; j < n; j++) {
+        const double a = u[j] * per_x, b = v[j] * per_y[j];
+        out[j] = (upwind(a, zeta + j, n) + upwind(b, line + j, 1)) * (1.0 / 60);
+        rate = hj_max(rate, fabs(a) + fabs(b));
+        total += out[j];
+    }
+    return isfinite(total) ? rate : NAN;
+}
+
+static double convect_line(const hj_immersion *at, hj_line *line, const double *zeta,
+                           ptrdiff_t stride, double speed, double peclet)
+{
+    const hj_line_stencil stencil = hj_line_convection(line, speed, peclet);
+    double slope = 0;
+    for (int k = 0; k < stencil.count; k++)
+        slope += stencil.weight[k] * zeta[stencil.offset[k] * stride];
+    for (int end = 0; end < 2; end++)
+        if (line->crossing[end] >= 0)
+            slope += stencil.wall[end] * at->vorticity.at[line->crossing[end]];
+    return speed * slope;
+}
+
+static void convect_near_wall(const hejiim_flow *flow, hj_immersion *at)
+{
+    const hejiim_grid *grid = flow->grid;
+    const hj_level *next = &flow->levels[HJ_NEXT];
+    hj_paint_solids(grid, &at->wall, 0, next->convection);
+    for (hj_near_node *near = at->near.at; near < at->near.at + at->near.count; near++) {
+        const hj_node node = at->wall.band.at[near->node].at;
+        const ptrdiff_t k = hj_at(grid, node.i, node.j);
+        const double u = flow->u[HJ_NEXT][k], v = flow->v[HJ_NEXT][k];
+        const double peclet = (fabs(u) * grid->x.h + fabs(v) * grid->y.h) / flow->viscosity;
+        next->convection[k] =
+            convect_line(at, &near->line[0], next->zeta + k, grid->y.n, u / grid->x.h, peclet) +
+            convect_line(at, &near->line[1], next->zeta + k, 1, v / grid->y.h, peclet);
+    }
+}
+
+hejiim_status hj_flow_find_convection(hejiim_flow *flow, double *rate)
+{
+    const hejiim_grid *grid = flow->grid;
+    const hj_level *next = &flow->levels[HJ_NEXT];
+    const int n = grid->y.n;
+    for (int j = 0; j < n; j++) {
+        if (grid->begin == 0)
+            continue_line(next->zeta + j, -n);
+        if (grid->end == grid->x.n)
+            continue_line(next->zeta + hj_at(grid, grid->end - 1, j), n);
+    }
+    *rate = 0;
+    for (int i = grid->begin; i < grid->end; i++) {
+        const ptrdiff_t at = hj_at(grid, i, 0);
+        const double column = convect_column(flow, i, next->zeta + at, flow->u[HJ_NEXT] + at,
+                                             flow->v[HJ_NEXT] + at, next->convection + at);
+        *rate = hj_max(*rate, isnan(column) ? INFINITY : column);
+    }
+    HJ_TRY(hj_bodies_find_vorticity(flow, HJ_NEXT));
+    for (int b = 0; b < flow->bodies.count; b++)
+        convect_near_wall(flow, flow->bodies.at[b].at[HJ_NEXT]);
+    HJ_TRY(hj_field_exchange(grid, next->convection));
+    return hj_grid_reduce(grid, MPI_MAX, 1, rate);
+}

@@ -1,0 +1,167 @@
+#include "flow/lines.h"
+
+#include "base/machine.h"
+#include "numerics/lagrange.h"
+
+/* The regular convection stencil reaches this many nodes each way. */
+enum { REGULAR_REACH = 3 };
+
+/* A node nearer than this to a wall's point would make the polynomial ill-conditioned. */
+static const double crowded = 0.5;
+
+hj_line hj_line_through(const hj_wall *wall, int node, int axis)
+{
+    hj_line line = {.crossing = {-1, -1}};
+    const hj_node at = wall->band.at[node].at;
+    for (int end = 0; end < 2; end++) {
+        const int arm = 2 * axis + 1 - end;
+        int n = 0;
+        for (; n < HJ_LINE_REACH; n++) {
+            const int index =
+                hj_wall_node(wall, at.i + n * hj_arm[arm].i, at.j + n * hj_arm[arm].j);
+            line.crossing[end] = index >= 0 ? wall->band.at[index].crossing[arm] : -1;
+            if (line.crossing[end] >= 0) {
+                line.end[end] =
+                    (2 * end - 1) * (n + wall->crossings.at[line.crossing[end]].fraction);
+                break;
+            }
+        }
+        line.nodes[end] = n;
+    }
+    return line;
+}
+
+/* The line's usable points in order, with or without the walls'. Returns how many. */
+static int list_points(const hj_line *line, bool walls, double spacing,
+                       double points[2 * HJ_LINE_REACH + 1])
+{
+    int count = 0;
+    if (walls && line->crossing[0] >= 0)
+        points[count++] = line->end[0];
+    for (int k = -line->nodes[0]; k <= line->nodes[1]; k++)
+        if ((line->crossing[0] < 0 || k - line->end[0] >= spacing - 1e-9) &&
+            (line->crossing[1] < 0 || line->end[1] - k >= spacing - 1e-9))
+            points[count++] = k;
+    if (walls && line->crossing[1] >= 0)
+        points[count++] = line->end[1];
+    return count;
+}
+
+/* Narrows points[*first..*last) to the `count` nearest to a centre; a tie drops both, for symmetry.
+ */
+static void keep_nearest(const double *points, int count, double centre, int *first, int *last)
+{
+    while (*last - *first > count) {
+        const double excess = (centre - points[*first]) - (points[*last - 1] - centre);
+        *first += excess > -1e-9;
+        *last -= excess < 1e-9;
+    }
+}
+
+static hj_line_stencil derivative(const hj_line *line, double spacing, int count, double centre,
+                                  double x, int order)
+{
+    double points[2 * HJ_LINE_REACH + 1], weights[HJ_LINE_POINTS];
+    const int all = list_points(line, true, spacing, points);
+    int first = 0, last = all;
+    keep_nearest(points, count, centre, &first, &last);
+    hj_lagrange(last - first, points + first, x, order, weights);
+
+    hj_line_stencil stencil = {0};
+    for (int k = first; k < last; k++) {
+        if (k == 0 && line->crossing[0] >= 0)
+            stencil.wall[0] = weights[k - first];
+        else if (k == all - 1 && line->crossing[1] >= 0)
+            stencil.wall[1] = weights[k - first];
+        else {
+            stencil.offset[stencil.count] = (int)points[k];
+            stencil.weight[stencil.count++] = weights[k - first];
+        }
+    }
+    return stencil;
+}
+
+hj_line_stencil hj_line_derivative(const hj_line *line, int count, double centre, double x,
+                                   int order)
+{
+    return derivative(line, crowded, count, centre, x, order);
+}
+
+hj_line_stencil hj_line_curvature(const hj_line *line)
+{
+    return derivative(line, 0, HJ_LINE_POINTS, 0, 0, 2);
+}
+
+/* The factor with a double zero on each wall that is near, and its slope. */
+static double double_zeros(const hj_line *line, double s, double *slope)
+{
+    double value = 1;
+    *slope = 0;
+    for (int end = 0; end < 2; end++)
+        if (line->crossing[end] >= 0 && line->nodes[end] < 2) {
+            const double d = s - line->end[end];
+            *slope = *slope * d * d + 2 * d * value;
+            value *= d * d;
+        }
+    return value;
+}
+
+/* χ is that factor times a polynomial, so the velocity tends to the wall's as the node does. */
+static hj_line_stencil no_slip_slope(const hj_line *line)
+{
+    double points[2 * HJ_LINE_REACH + 1], values[HJ_LINE_POINTS], slopes[HJ_LINE_POINTS];
+    double slope, unused;
+    const double factor = double_zeros(line, 0, &slope);
+    int first = 0, last = list_points(line, false, crowded, points);
+    const bool open = (line->crossing[0] < 0 || line->nodes[0] >= 2) &&
+                      (line->crossing[1] < 0 || line->nodes[1] >= 2);
+    keep_nearest(points, open ? 5 : 4, 0, &first, &last);
+
+    hj_line_stencil stencil = {.count = last - first};
+    hj_lagrange(stencil.count, points + first, 0, 0, values);
+    hj_lagrange(stencil.count, points + first, 0, 1, slopes);
+    for (int k = 0; k < stencil.count; k++) {
+        stencil.offset[k] = (int)points[first + k];
+        stencil.weight[k] = (slope * values[k] + factor * slopes[k]) /
+                            double_zeros(line, points[first + k], &unused);
+    }
+    return stencil;
+}
+
+hj_line_stencil hj_line_convection(hj_line *line, double speed, double peclet)
+{
+    const int towards = speed > 0;
+    (void)peclet;
+    if (!line->known[towards]) {
+        const bool regular = line->nodes[0] >= REGULAR_REACH && line->nodes[1] >= REGULAR_REACH;
+        const double upwind = towards ? -1 : 1;
+        line->slope[towards] = regular ? hj_line_derivative(line, 6, upwind / 2, 0, 1)
+                                       : hj_line_derivative(line, 5, upwind * 0.01, 0, 1);
+        line->known[towards] = true;
+    }
+    return line->slope[towards];
+}
+
+hejiim_status hj_lines_find(hj_near_nodes *near, const hejiim_grid *grid, const hj_wall *wall)
+{
+    const double reach = (REGULAR_REACH + 0.01) * hj_cell_size(grid);
+    near->count = 0;
+    for (int k = 0; k < wall->band.count; k++) {
+        const hj_band_node *node = &wall->band.at[k];
+        if (node->distance > reach || !hj_grid_owns(grid, node->at.i))
+            continue;
+        HJ_RESERVE(*near, near->count + 1);
+        hj_near_node *next = &near->at[near->count];
+        bool cut = node->irregular;
+        next->node = k;
+        for (int axis = 0; axis < 2; axis++) {
+            const hj_line *line = &next->line[axis];
+            next->line[axis] = hj_line_through(wall, k, axis);
+            cut |= line->nodes[0] < REGULAR_REACH || line->nodes[1] < REGULAR_REACH;
+            if (node->irregular)
+                next->velocity[axis] = no_slip_slope(line);
+        }
+        near->count += cut;
+    }
+    return HEJIIM_OK;
+}
