@@ -83,7 +83,11 @@ static hejiim_status step(hejiim_flow *flow, double target)
 
 static hejiim_status logged_step(hejiim_flow *flow, double target)
 {
+    for (hj_observer *observer = flow->observers; observer; observer = observer->next)
+        HJ_TRY(observer->before_step(observer));
     HJ_LOGGED(HJ_EVENT_STEP, step(flow, target));
+    for (hj_observer *observer = flow->observers; observer; observer = observer->next)
+        HJ_TRY(observer->after_step(observer));
     return HEJIIM_OK;
 }
 

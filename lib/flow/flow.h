@@ -112,6 +112,13 @@ typedef struct hj_differences {
     double (*five)[5];  /* on five nodes from hj_five_start() */
 } hj_differences;
 
+/* Follows the steps, and changes nothing of the flow. Both calls are collective. */
+typedef struct hj_observer {
+    hejiim_status (*before_step)(struct hj_observer *self); /* a failure prevents the step */
+    hejiim_status (*after_step)(struct hj_observer *self);  /* if it succeeded */
+    struct hj_observer *next;
+} hj_observer;
+
 struct hejiim_flow {
     int references;
     hejiim_grid *grid;
@@ -129,6 +136,7 @@ struct hejiim_flow {
     hejiim_preconditioner preconditioner;
     double fixed_dt, tolerance;
     char prefix[HJ_PREFIX_SIZE];
+    hj_observer *observers;
 
     /* State. */
     bool started;
