@@ -130,6 +130,43 @@ static PetscErrorCode store_side(const hejiim_flow *flow, hejiim_side side, int 
     return store(flow, &r, rhs);
 }
 
+/*
+ * The nine-point mass leans on its upwind node, and so would magnify the error in a no-slip side's
+ * predicted vorticity. The next line in has the Stokes problem's own equation, and central slopes.
+ */
+static PetscErrorCode store_beside_side(const hejiim_flow *flow, const hj_time_weights *w, int i,
+                                        int j)
+{
+    const hejiim_grid *grid = flow->grid;
+    const ptrdiff_t centre = hj_at(grid, i, j);
+    hj_block stencil[3][3];
+    row r = {0};
+    double rhs = 0;
+    hj_stokes_stencil(&flow->problem.op, grid, i, j, stencil);
+    add(&r, i * grid->y.n + j, 0);
+    for (int a = 0; a < 3; a++)
+        for (int b = 0; b < 3; b++) {
+            const int offset = (a - 1) * grid->y.n + b - 1;
+            add(&r, r.column[0] + offset,
+                stencil[a][b].at[HJ_ZETA][HJ_ZETA] +
+                    (b == 1) * flow->u[HJ_NEXT][centre] * flow->dx.three[a][i] +
+                    (a == 1) * flow->v[HJ_NEXT][centre] * flow->dy.three[b][j]);
+            for (int level = HJ_NOW; level <= HJ_PAST; level++)
+                rhs -= stencil[a][b].at[HJ_PSI][HJ_ZETA] * w->derivative[level] *
+                       flow->levels[level].zeta[centre + offset];
+        }
+    return store(flow, &r, rhs);
+}
+
+static bool is_beside_no_slip(const hejiim_flow *flow, int i, int j)
+{
+    const bool beside[4] = {i == 1, i == flow->grid->x.n - 2, j == 1, j == flow->grid->y.n - 2};
+    for (int side = 0; side < 4; side++)
+        if (beside[side] && flow->problem.op.rule[side][0].at[HJ_ZETA][HJ_PSI] != 0)
+            return true;
+    return false;
+}
+
 /* Returns the walls' part, which is known. */
 static double add_stencil(row *r, const hj_immersion *at, const hj_line *line,
                           hj_line_stencil stencil, int stride, double factor)
@@ -211,6 +248,8 @@ static PetscErrorCode assemble(const hejiim_flow *flow, const hj_time_weights *w
                                 flow->levels[HJ_NEXT].zeta[at]));
             else if (side >= 0)
                 PetscCall(store_side(flow, side, along));
+            else if (self->role[at] == 0 && is_beside_no_slip(flow, i, j))
+                PetscCall(store_beside_side(flow, w, i, j));
             else if (self->role[at] == 0)
                 PetscCall(store_nine_point(flow, i, j, dt));
         }
