@@ -30,6 +30,8 @@ foreach folder : ['grid', 'geometry', 'operator', 'flow', 'measure', 'io', 'host
   subdir(folder)
 endforeach
 
+subdir('fuzz')
+
 foreach path, rank_counts : check_programs
   name = path.underscorify()
   program = executable(name, path + '.c', dependencies: test_support)

@@ -15,7 +15,10 @@ extern "C" {
 /** Values at rising, perhaps uneven, times. */
 typedef struct hejiim_signal hejiim_signal;
 
-/** What can be measured over a span of whole cycles. Later releases may add values. */
+/**
+ * What can be measured over a span of whole cycles. Peaks are those of the signal as given, with
+ * its noise; the other figures average noise out. Later releases may add values.
+ */
 typedef enum hejiim_statistic {
     HEJIIM_STATISTIC_MEAN = 0,      /**< The average over time. */
     HEJIIM_STATISTIC_AMPLITUDE = 1, /**< Half of peak to peak, averaged over the cycles. */
@@ -38,8 +41,9 @@ HEJIIM_API hejiim_status hejiim_signal_append(hejiim_signal *signal, double t, d
  * A statistic over the whole cycles that follow the time `after`, which may be -INFINITY. A cycle
  * is the signal's fundamental period, under harmonics up to ten times as strong, and needs about
  * eight samples. Of a signal that beats, it is the period of the strongest wave.
- * HEJIIM_ERROR_NO_CYCLE if the signal is not seen to repeat: if it is steady, drifts, is only
- * noise, or lasts less than about two periods.
+ * The cycles end at the last sample, and leave out a spike at the start. HEJIIM_ERROR_NO_CYCLE if
+ * the signal is not seen to repeat: if it is steady, only drifts, is only noise, or lasts less than
+ * about two periods.
  */
 HEJIIM_API hejiim_status hejiim_signal_measure(const hejiim_signal *signal, double after,
                                                hejiim_statistic statistic, double *value);

@@ -49,7 +49,7 @@ static hejiim_status find_zero(const tracer *t, hj_point a, hj_point b, double a
             break;
         const int side = (found < 0) != (at_a < 0);
         if (side == latest)
-            value[1 - side] /= 2;
+            value[side ? 0 : 1] /= 2;
         s[side] = guess;
         value[side] = found;
         latest = side;

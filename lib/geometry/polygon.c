@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_CONTACTS = 1000, MAX_SLIVERS = 16, MAX_VISITS_PER_SIDE = 1000 };
+enum { MAX_CONTACTS = 1000, MAX_SLIVERS = 16, MAX_VISITS = 10000000 };
 
 /* A sliver's perimeter and mean width, as fractions of the polygon's size. */
 static const double sliver_perimeter = 0.1, sliver_width = 5e-5;
@@ -65,7 +65,7 @@ static bool come_within(const hj_capsule *a, const hj_capsule *b, double distanc
 typedef struct {
     hj_curve curve;
     hj_contacts *contacts;
-    long visits_left;
+    int visits_left;
 } search;
 
 static hejiim_status collide(search *s, const hj_capsule *a, const hj_capsule *b)
@@ -110,7 +110,7 @@ static hejiim_status search_contacts(search *s, const hj_polygon *polygon)
 
 hejiim_status hj_polygon_find_contacts(const hj_polygon *polygon, hj_contacts *contacts)
 {
-    search s = {.contacts = contacts, .visits_left = (long)MAX_VISITS_PER_SIDE * polygon->count};
+    search s = {.contacts = contacts, .visits_left = MAX_VISITS};
     contacts->count = 0;
     const hejiim_status status = search_contacts(&s, polygon);
     hj_curve_free(&s.curve);

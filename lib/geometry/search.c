@@ -16,7 +16,7 @@ static void consider(approach *best, const hj_piece *piece, const hj_jet *at, bo
         *best = (approach){best->from, distance, piece, at->point, at->velocity, at_joint};
 }
 
-/* The first and second derivatives in t of half the squared distance from p. */
+/* The recession and convexity: the first two derivatives in t of half the squared distance to p. */
 static double recession(const hj_jet *at, hj_point p)
 {
     return hj_point_dot(hj_point_minus(at->point, p), at->velocity);
@@ -28,7 +28,7 @@ static double convexity(const hj_jet *at, hj_point p)
            hj_point_dot(hj_point_minus(at->point, p), at->acceleration);
 }
 
-/* Near a centre of curvature one piece may hold several minima, so look at them all. */
+/* At a centre of curvature no bound tells the minima apart, so find every zero of the recession. */
 static void approach_thoroughly(approach *best, const hj_piece *piece, double first, double last)
 {
     hj_polynomial f = {.degree = 2 * piece->degree - 1};
@@ -149,7 +149,7 @@ static void approach_below(approach *best, const hj_curve *curve, int root, doub
         }
         for (int k = 0; k < capsule->count; k++) {
             queue[tail % ROOM] = (prospect){capsule->children + k, at_least[k]};
-            tail += at_least[k] <= at_most;
+            tail += at_least[k] <= at_most ? 1 : 0;
         }
     }
 }
@@ -261,10 +261,12 @@ static bool may_meet(const ray *r, const hj_capsule *capsule)
     const double tilt = fabs(hj_point_dot(half, r->across));
     const double aside = fabs(hj_point_wedge(half, gap)) - reach * tilt;
     const double clear = aside + fabs(aside); /* twice its positive part */
-    return (fabs(hj_point_dot(gap, r->across)) <= tilt + capsule->radius) &
-           (fabs(hj_point_dot(gap, r->along)) <=
-            fabs(hj_point_dot(half, r->along)) + reach + capsule->radius) &
-           (clear * clear * capsule->inverse_square <= capsule->radius * capsule->radius);
+    const bool beside = fabs(hj_point_dot(gap, r->across)) <= tilt + capsule->radius;
+    const bool level = fabs(hj_point_dot(gap, r->along)) <=
+                       fabs(hj_point_dot(half, r->along)) + reach + capsule->radius;
+    const bool astride =
+        clear * clear * capsule->inverse_square <= capsule->radius * capsule->radius;
+    return beside & level & astride;
 }
 
 void hj_curve_cross(const hj_curve *curve, hj_point a, hj_point b, hj_foot *foot)

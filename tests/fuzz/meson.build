@@ -1,0 +1,1 @@
+executable('outline', 'outline.c', dependencies: hejiim_dep)
