@@ -157,10 +157,11 @@ hejiim_status hejiim_interface_create_placed(const hejiim_interface *original, d
     return HEJIIM_OK;
 }
 
-hejiim_interface *hj_shape_retain(hejiim_interface *shape)
+hejiim_interface *hj_shape_retain(const hejiim_interface *shape)
 {
-    shape->references++;
-    return shape;
+    hejiim_interface *shared = (hejiim_interface *)shape;
+    shared->references++;
+    return shared;
 }
 
 void hejiim_interface_destroy(hejiim_interface **shape)

@@ -47,7 +47,8 @@ void hj_shape_place(hj_curve *curve, double angle, double scale, hj_point shift)
 /* Gives a shape that is known to be this circle its exact figures and closed-form searches. */
 void hj_shape_set_circle(hejiim_interface *shape, hj_point centre, double radius);
 
-hejiim_interface *hj_shape_retain(hejiim_interface *shape);
+/* Another handle to the shape. The count of handles is no part of what const protects. */
+hejiim_interface *hj_shape_retain(const hejiim_interface *shape);
 
 static inline hejiim_status hj_shape_nearest(const hejiim_interface *shape, hj_point p,
                                              hj_foot *foot)
