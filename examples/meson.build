@@ -7,13 +7,16 @@ example_dep = declare_dependency(link_with: example_library, include_directories
 
 # One program a line: its source, and what it needs beside example_dep, as 'name.c': [].
 example_sources = {
+  'cactus.c': [],
+  'cavity.c': [],
+  'channel.c': [],
+  'cylinder.c': [],
+  'oscillating_cylinder.c': [],
+  'oscillating_tandem.c': [],
+  'outline.c': [],
+  'spring.c': [],
+  'tandem.c': [],
 }
-if import('fs').exists('../lib/measure/forces.c')
-  foreach name : ['cylinder', 'channel', 'cavity', 'cactus', 'tandem', 'oscillating_tandem',
-                  'outline', 'spring', 'oscillating_cylinder']
-    example_sources += {name + '.c': []}
-  endforeach
-endif
 
 examples = {}
 foreach source, needs : example_sources

@@ -122,7 +122,7 @@ def interpolation(nodes: Array, points: Array) -> Array:
 def stream_levels(psi: Array, dividing: Array) -> Array:
     """Even levels, and closer ones about each dividing streamline, where the eddies are."""
     low, high = psi.min(), psi.max()
-    near = (high - low) * np.array([3e-4, 1.5e-3, 5e-3, 1.2e-2])
+    near = (high - low) * np.array([5e-4, 4e-3, 1.1e-2])
     return np.unique(np.concatenate([np.linspace(low, high, 30)[1:-1],
                                      *(value + sign * near for value in dividing
                                        for sign in (-1, 1))]))
@@ -162,9 +162,9 @@ def flow_pictures(run: Run) -> Iterator[Picture]:
 
 
 def spectrum(t: Array, values: Array) -> Tuple[Array, Array]:
-    """Amplitude against frequency, under a Hann window."""
+    """Amplitude against frequency, under a Kaiser window."""
     even = np.interp(np.linspace(t[0], t[-1], len(t)), t, values)
-    window = np.hanning(len(t))
+    window = np.kaiser(len(t), 10)
     padded = 8 * len(t)
     amplitude = 2 * np.abs(np.fft.rfft((even - even.mean()) * window, padded)) / window.sum()
     return np.fft.rfftfreq(padded, (t[-1] - t[0]) / (len(t) - 1)), amplitude
@@ -172,7 +172,7 @@ def spectrum(t: Array, values: Array) -> Tuple[Array, Array]:
 
 def force_pictures(run: Run) -> Iterator[Picture]:
     history = run.table("forces") if run.has("forces.csv", "scene.csv") else {}
-    if len(history.get("t", [])) < 16:
+    if len(history.get("t", [])) < 8:
         return
     scene, t = Scene(run), history["t"]
     bodies = range(sum(name.startswith("cd") for name in history))
@@ -196,7 +196,7 @@ def force_pictures(run: Run) -> Iterator[Picture]:
         low, high = min(c[settled].min() for c in columns), max(c[settled].max() for c in columns)
         margin = 0.1 * (high - low) + 1e-6
         in_time.set(ylabel=label, xlim=(0, t[-1]), ylim=(low - margin, high + margin))
-        in_frequency.set(xlim=(0, 1.2), ylim=(1e-5 * peak, 3 * peak))
+        in_frequency.set(xlim=(0, 1.2), ylim=(2e-4 * peak, 3 * peak))
         in_time.grid()
         in_frequency.grid()
     scene.title(rows[0][0], "loads")

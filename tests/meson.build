@@ -18,11 +18,18 @@ test_env = environment({
   'OMPI_MCA_pml': 'ob1',
   'OMPI_MCA_btl': 'self,vader',
   'OPENBLAS_NUM_THREADS': '1',
-  'ASAN_OPTIONS': 'malloc_context_size=5:allocator_may_return_null=1',
+  'ASAN_OPTIONS': 'malloc_context_size=5:allocator_may_return_null=1:verify_asan_link_order=0',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions="@0@"'.format(
     meson.current_source_dir() / 'support' / 'leaks.supp'),
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 })
+
+keep_plugins = shared_module('keep_plugins', 'support/keep_plugins.c',
+  override_options: 'b_sanitize=none')
+has_asan = get_option('b_sanitize').contains('address')
+if has_asan
+  test_env.set('LD_PRELOAD', keep_plugins.full_path())
+endif
 
 # Each folder adds {'folder/name': [rank counts]} for its Check programs, built from folder/name.c.
 check_programs = {}

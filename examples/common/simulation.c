@@ -16,8 +16,8 @@ simulation simulation_defaults(void)
                         .diameter = 1,
                         .speed = 1,
                         .paper_spacing = paper_spacing,
-                        .view = {-2, 17, -3.2, 3.2},
-                        .vorticity_scale = 2.5,
+                        .view = {-2, 15, -3, 3},
+                        .vorticity_scale = 2,
                         .rhythm = CL,
                         .cycles = 4,
                         .reach = {INFINITY, -INFINITY, INFINITY, -INFINITY}};
@@ -36,6 +36,7 @@ void simulation_start(simulation *s, int argc, char **argv, const char *name, co
         option_choice("preconditioner", "ilu|separable", &s->preconditioner, "of the flow's solve"),
         option_flag("paper", &s->paper, "the paper's scheme, uniform grid, step and inlet"),
         option_real("disturbance", &s->disturbance, -2, 2, "speed of the eddy that starts a wake"),
+        option_real("wake", &s->wake, 0, 1000, "more diameters of wake to keep on the fine grid"),
         option_flag("animate", &s->animate, "keep frames of the run's end, for an animation"),
         option_end()};
     s->preconditioner = HEJIIM_PRECONDITIONER_SEPARABLE;
@@ -102,6 +103,7 @@ static void create_grid(simulation *s, const double fine[4], const double rates[
         inside[side] = (side % 2 ? fmin : fmax)(fine[side], s->box[side]);
         stretch[side] = rates[side] / s->diameter;
     }
+    inside[HEJIIM_RIGHT] = fmin(inside[HEJIIM_RIGHT] + s->wake * s->diameter, s->box[HEJIIM_RIGHT]);
     TRY(hejiim_grid_create_stretched(s->box, inside, h, h, stretch, &s->grid));
 }
 

@@ -24,7 +24,7 @@ typedef struct sample {
 
 typedef struct simulation {
     /* Options. An example sets their defaults; 0 shows none in the help, and is filled in later. */
-    double re, t_end, dt, disturbance;
+    double re, t_end, dt, disturbance, wake;
     int cells, scheme, preconditioner;
     bool steady, paper, animate;
 

@@ -1,0 +1,17 @@
+/* One rank of a host that never heard of MPI gives up while the others go on. None may hang. */
+#include <hejiim/hejiim.h>
+
+int main(void)
+{
+    const double box[4] = {0, 1, 0, 1};
+    hejiim_grid *grid = NULL;
+    hejiim_flow *flow = NULL;
+    int rank = 0;
+    hejiim_grid_create_uniform(box, 32, 8, &grid);
+    hejiim_grid_get_rank(grid, &rank, NULL);
+    if (rank == 1)
+        return 1;
+    hejiim_flow_create(grid, 1, &flow);
+    hejiim_flow_step(flow);
+    return 0;
+}
