@@ -235,7 +235,7 @@ double hj_sides_outflow(const hejiim_flow *flow)
 
 /*
  * q_t + U q_n = 0 for q = ζ and q = ψ_n. The paper convects ψ itself, which cannot follow an inflow
- * that varies in time. At the start ζ = 0 and ψ_n = 0.
+ * that varies in time. At the start ζ is the initial one, which HJ_NEXT holds, and ψ_n = 0.
  */
 static hejiim_status set_outlet(hejiim_flow *flow, hejiim_side side, const hj_time_weights *w,
                                 double speed)
@@ -259,6 +259,11 @@ static hejiim_status set_outlet(hejiim_flow *flow, hejiim_side side, const hj_ti
     const int n = axis_along(grid, side)->n;
     double *data = flow->sides[side].data;
     memset(data, 0, sizeof *data * 2 * n);
+    for (int along = 0; along < n && !w; along++) {
+        const hj_node node = hj_side_node(grid, side, along, 0);
+        if (hj_grid_owns(grid, node.i))
+            data[2 * along + HJ_ZETA] = flow->levels[HJ_NEXT].zeta[hj_at(grid, node.i, node.j)];
+    }
     for (int along = 0; along < n && w; along++)
         for (int k = 0; k < POINTS; k++) {
             const hj_node node = hj_side_node(grid, side, along, k);
