@@ -94,7 +94,8 @@ HEJIIM_API hejiim_status hejiim_flow_set_side_vorticity(hejiim_flow *flow, hejii
 
 /**
  * Gives ζ at t = 0; ψ follows from it and from the walls, with no slip around each body on average.
- * Only fluid nodes are asked for. The default is ζ = 0: an impulsive start.
+ * The fluid starts out square to an outlet. Only fluid nodes are asked for. The default is ζ = 0:
+ * an impulsive start.
  */
 HEJIIM_API hejiim_status hejiim_flow_set_initial_vorticity(hejiim_flow *flow,
                                                            hejiim_scalar_fn vorticity,
@@ -167,7 +168,10 @@ HEJIIM_API hejiim_status hejiim_flow_set_body_release(hejiim_flow *flow, int bod
 /** Chooses the time scheme, before the start. */
 HEJIIM_API hejiim_status hejiim_flow_set_scheme(hejiim_flow *flow, hejiim_scheme scheme);
 
-/** Fixes the time step, at any time. 0, the default, has it chosen for stability. */
+/**
+ * Fixes the time step, at any time. 0, the default, has it chosen for stability, and to resolve
+ * springs and harmonic motions. Fix it if a callback varies fast while the fluid moves slowly.
+ */
 HEJIIM_API hejiim_status hejiim_flow_set_time_step(hejiim_flow *flow, double dt);
 
 /**

@@ -13,6 +13,9 @@ enum { CALM_STEPS = 200 };
 /* The longest chosen step, in diffusion times of a cell, when nothing moves fast enough to say. */
 static const double slowest = 4;
 
+/* Small oscillations are too slow to limit the step, which must still resolve them. */
+static const double steps_per_period = 100;
+
 /* Times closer than this share of a step are the same. */
 static const double slack = 1e-9;
 
@@ -23,7 +26,8 @@ double hj_stable_courant(const hejiim_flow *flow)
 
 static double step_for(const hejiim_flow *flow, double rate)
 {
-    const double longest = slowest * flow->grid->x.h * flow->grid->y.h / flow->viscosity;
+    const double longest = hj_min(slowest * flow->grid->x.h * flow->grid->y.h / flow->viscosity,
+                                  hj_bodies_period(flow) / steps_per_period);
     return rate > 0 ? hj_min(aim * hj_stable_courant(flow) / rate, longest) : longest;
 }
 
@@ -75,6 +79,8 @@ static hejiim_status step(hejiim_flow *flow, double target)
         if (status != HEJIIM_ERROR_DIVERGED || !(rate * dt > most_courant))
             break;
         flow->clock.chosen_dt = step_for(flow, rate);
+        if (flow->clock.chosen_dt < slack * before.t) /* no step is short enough to cross a jump */
+            break;
     }
     if (status != HEJIIM_OK)
         flow->clock = before;

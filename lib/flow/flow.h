@@ -239,6 +239,9 @@ hejiim_status hj_springs_correct(hejiim_flow *flow, const hj_time_weights *weigh
 /* The largest speed of a point on any wall. */
 double hj_bodies_speed(const hejiim_flow *flow, int level);
 
+/* About the shortest period of any harmonic motion or spring; infinite if there is none. */
+double hj_bodies_period(const hejiim_flow *flow);
+
 /* The farthest that a point of a moving wall goes from HJ_NOW to HJ_NEXT. */
 double hj_bodies_travel(const hejiim_flow *flow);
 

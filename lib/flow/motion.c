@@ -87,6 +87,23 @@ double hj_bodies_speed(const hejiim_flow *flow, int level)
     return speed;
 }
 
+/* On a spring, the body's own shape filled with fluid stands in for the added mass. */
+double hj_bodies_period(const hejiim_flow *flow)
+{
+    double period = INFINITY;
+    for (const hj_body *body = flow->bodies.at; body < flow->bodies.at + flow->bodies.count; body++)
+        for (int k = 0; k < HJ_FREEDOMS; k++) {
+            const hj_freedom *f = &body->freedoms[k];
+            const double added =
+                k == HEJIIM_ROTATION ? body->shape->polar_moment : body->shape->area;
+            if (f->drive == HJ_HARMONIC)
+                period = hj_min(period, 1 / f->frequency);
+            else if (f->drive == HJ_SPRING && f->stiffness > 0)
+                period = hj_min(period, 2 * M_PI * sqrt((f->mass + added) / f->stiffness));
+        }
+    return period;
+}
+
 double hj_bodies_travel(const hejiim_flow *flow)
 {
     double travel = 0;
