@@ -2,7 +2,8 @@ check = dependency('check', required: false, disabler: true, include_type: 'syst
 mpiexec = find_program('mpiexec', required: false, disabler: true)
 
 test_support = declare_dependency(
-  link_with: static_library('support', 'support/main.c', dependencies: [check, hejiim_dep]),
+  link_with: static_library('support', 'support/main.c', 'flow/setups.c',
+    include_directories: 'support', dependencies: [check, hejiim_dep]),
   include_directories: 'support',
   dependencies: [check, hejiim_internal_dep])
 
