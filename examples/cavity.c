@@ -29,7 +29,6 @@ int main(int argc, char **argv)
     s.re = 1000;
     s.cells = 128;
     s.steady = true;
-    s.vorticity_scale = 6;
     simulation_start(&s, argc, argv, "cavity",
                      "The lid-driven cavity, whose side is the diameter. Steady unless --t-end is "
                      "given.",

@@ -31,6 +31,7 @@ int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
     s.re = 0; /* depends on the case */
+    s.cells = 32;
     s.t_end = 8;
     int which = STEADY_CASE;
     const option options[] = {

@@ -22,6 +22,7 @@ static int shake(void *context, double t, double displacement[3], double velocit
 int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
+    s.cells = 28;
     s.t_end = 300;
     s.cycles = 10;
     s.disturbance = 0;

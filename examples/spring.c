@@ -7,7 +7,8 @@ int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
     s.re = 150;
-    s.t_end = 120;
+    s.cells = 32;
+    s.t_end = 80;
     s.box[0] = s.box[2] = -10, s.box[3] = 10;
     double reduced_velocity = 5, mass = 2, damping_ratio = 0, travel = 0.75;
     const option options[] = {

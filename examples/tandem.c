@@ -5,6 +5,7 @@ int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
     s.re = 200;
+    s.cells = 32;
     s.t_end = 150;
     double pitch = 2.25, offset = 0;
     const option options[] = {

@@ -33,7 +33,7 @@ typedef struct simulation {
     double diameter, speed; /* the scales of Re, the coefficients and the Strouhal number */
     double paper_spacing;   /* in diameters */
     double view[4];         /* what the pictures show, in so far as it is in the box */
-    double vorticity_scale; /* where their colours saturate, in speed / diameter */
+    double vorticity_scale; /* where their colours saturate at Re 100, in speed / diameter */
     column rhythm;          /* whose cycles the statistics cover */
     int cycles;             /* how many of them, at the end of the run */
 

@@ -31,11 +31,12 @@ static void write_walls(const simulation *s)
 
 static void write_scene(const simulation *s)
 {
+    const double scale = s->vorticity_scale * sqrt(s->re / 100) * s->speed / s->diameter;
     double t;
     TRY(hejiim_flow_get_time(s->flow, &t, NULL, NULL));
     FILE *file = example_open("scene.csv", "w");
     fprintf(file, "t,steady,re,diameter,speed,vorticity_scale,x0,x1,y0,y1\n%.12g,%d,%g,%g,%g,%g", t,
-            s->steady, s->re, s->diameter, s->speed, s->vorticity_scale * s->speed / s->diameter);
+            s->steady, s->re, s->diameter, s->speed, scale);
     for (int side = 0; side < 4; side++)
         fprintf(file, ",%g", (side % 2 ? fmin : fmax)(s->view[side], s->box[side]));
     fputc('\n', file);
