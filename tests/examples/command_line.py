@@ -109,6 +109,12 @@ class Outputs(Case):
         self.assert_close(results["cd_mean"], history["cd"][-1], 1e-9)
         self.assertEqual(np.load(self.here / "a/b/zeta.npy").size, results["nodes"])
 
+    def test_a_shaken_body_gives_its_frequency_and_a_note_while_it_grows(self):
+        results = self.results("oscillating_tandem --cells 8 --re 20 --domain -2,6,-2,2 "
+                               "--amplitude 0.3 --frequency 1 --t-end 8")
+        self.assert_close(results["strouhal"], 1, 0.02)
+        self.assertIn("the last cycles of cl differ", self.notes)
+
     def test_two_ranks_print_what_one_does(self):
         alone, shared = (self.results(f"cylinder {BRIEF}", ranks) for ranks in (1, 2))
         for name in ("cd_mean", "cl_mean", "nodes", "steps"):

@@ -2,6 +2,7 @@ if get_option('examples')
   foreach group : ['Options', 'Outputs', 'Answers', 'Pictures']
     test('examples_' + group.to_lower(), python,
       args: [files('command_line.py'), meson.project_build_root() / 'examples', group],
-      suite: 'examples', env: test_env, timeout: 600)
+      suite: group in ['Answers', 'Pictures'] ? ['examples', 'slow'] : 'examples',
+      env: test_env, timeout: 600)
   endforeach
 endif

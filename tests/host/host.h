@@ -11,6 +11,9 @@
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/lsan_interface.h>
+#define MAY_LEAK(call) (__lsan_disable(), (call), __lsan_enable())
+#else
+#define MAY_LEAK(call) ((void)(call))
 #endif
 
 typedef struct {
@@ -69,14 +72,9 @@ static inline double run_small_flow(MPI_Comm comm, double viscosity)
 /* PETSc's objects cannot be freed once it is finalised, so this flow's are no leak of ours. */
 static inline small_flow create_flow_to_abandon(void)
 {
-#ifdef __SANITIZE_ADDRESS__
-    __lsan_disable();
-#endif
-    small_flow small = create_small_flow(MPI_COMM_NULL, 0.1);
-    drag_at(&small, 0.05);
-#ifdef __SANITIZE_ADDRESS__
-    __lsan_enable();
-#endif
+    small_flow small;
+    MAY_LEAK(small = create_small_flow(MPI_COMM_NULL, 0.1));
+    MAY_LEAK(drag_at(&small, 0.05));
     return small;
 }
 

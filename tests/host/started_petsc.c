@@ -53,7 +53,9 @@ START_TEST(a_petsc_error_of_ours_becomes_a_status)
     small_flow small = create_small_flow(MPI_COMM_NULL, 0.1);
     PetscOptionsSetValue(NULL, "-spoilt_wall_ksp_type", "misspelt");
     OK(hejiim_flow_set_options_prefix(small.flow, "spoilt_"));
-    FAILS(hejiim_flow_step(small.flow), HEJIIM_ERROR_RUNTIME, "misspelt");
+    hejiim_status status;
+    MAY_LEAK(status = hejiim_flow_step(small.flow)); /* KSPSetFromOptions loses two strings */
+    FAILS(status, HEJIIM_ERROR_RUNTIME, "misspelt");
     run_small_flow(MPI_COMM_NULL, 0.1); /* under another prefix */
     destroy_small_flow(&small);
     ck_assert_int_eq(errors_seen, before);
