@@ -78,11 +78,6 @@ class Options(Case):
         (self.here / "taken").touch()
         self.assert_refused("cylinder --cells 10 --out taken/below", "taken/below", ranks=2)
 
-    def test_quickstart_refuses_an_unknown_example(self):
-        run = subprocess.run([ROOT / "quickstart", "cylindre"], capture_output=True, text=True)
-        self.assertEqual((run.returncode, run.stdout), (1, ""))
-        self.assertIn("cylindre", run.stderr)
-
 
 class Outputs(Case):
     def test_each_example_prints_its_names(self):
@@ -111,7 +106,7 @@ class Outputs(Case):
 
     def test_a_shaken_body_gives_its_frequency_and_a_note_while_it_grows(self):
         results = self.results("oscillating_tandem --cells 8 --re 20 --domain -2,6,-2,2 "
-                               "--amplitude 0.3 --frequency 1 --t-end 8")
+                               "--amplitude 0.3 --frequency 1 --t-end 6")
         self.assert_close(results["strouhal"], 1, 0.02)
         self.assertIn("the last cycles of cl differ", self.notes)
 

@@ -15,13 +15,15 @@ test('structure', python,
          meson.project_version()],
   suite: 'package')
 
+test('quickstart', python, args: files('quickstart.py'), suite: 'package')
+
 foreach source : ['archive', 'subproject']
   test('package_' + source, files('package.sh'), args: source, suite: 'package', env: test_env,
     timeout: 900, priority: 1)
 endforeach
 
+leak = executable('leak', 'leak.c', dependencies: hejiim_internal_dep)
 if has_asan
-  leak = executable('leak', 'leak.c', dependencies: hejiim_internal_dep)
   test('no_leak_is_reported_for_mpi', leak, suite: 'host', env: test_env)
   foreach lost : ['grid', 'vector']
     test('a_lost_@0@_is_reported'.format(lost), leak, args: lost, suite: 'host', env: test_env,
