@@ -173,6 +173,19 @@ static hejiim_status set_initial_problem(hejiim_flow *flow)
     return fill_initial_vorticity(flow, flow->levels[HJ_NEXT].zeta);
 }
 
+/* After an impulsive start, the only circulation around a body is that of the disturbance. */
+static hejiim_status set_impulsive_circulation(const hejiim_grid *grid, hj_immersion *at,
+                                               const double *zeta)
+{
+    double *rhs = at->rows.rows.at[at->rows.rows.count - 1].rhs;
+    for (int k = 0; k < at->wall.band.count; k++) {
+        const hj_node node = at->wall.band.at[k].at;
+        if (hj_grid_owns(grid, node.i))
+            *rhs -= at->contour.volume.at[k] * zeta[hj_at(grid, node.i, node.j)];
+    }
+    return hj_grid_reduce(grid, MPI_SUM, 1, rhs);
+}
+
 static hejiim_status find_initial_state(hejiim_flow *flow)
 {
     hj_clock clock = {.known = 1};
@@ -180,6 +193,9 @@ static hejiim_status find_initial_state(hejiim_flow *flow)
     HJ_TRY(hj_agree(flow->grid->comm, set_initial_problem(flow)));
     double *zeta = flow->levels[HJ_NEXT].zeta;
     HJ_TRY(hj_field_exchange(flow->grid, zeta));
+    for (int b = 0; b < flow->bodies.count && !flow->initial_vorticity; b++)
+        if (flow->problem.bodies[b]->floats)
+            HJ_TRY(set_impulsive_circulation(flow->grid, flow->bodies.at[b].at[HJ_NEXT], zeta));
     HJ_TRY(hj_sides_set_rules(flow, NULL, 0));
     HJ_TRY(hj_flow_set_source(flow, zeta));
     HJ_TRY(hj_flow_solve(flow));
