@@ -31,9 +31,9 @@ HEJIIM_API hejiim_status hejiim_grid_create_uniform(const double box[4], int cel
 
 /**
  * Makes a grid with spacings h in x and l in y over the rectangle fine, stretched smoothly from
- * there to the sides of the box. Bodies may be anywhere in fine: the even spacing goes on for eight
- * cells around it. Where that leaves little room to stretch, it goes on to the side, and an axis
- * that is even from side to side takes the largest spacing that fits and is not above the one
+ * there to the sides of the box. Bodies may be anywhere in fine: the even spacing goes on for
+ * twelve cells around it. Where that leaves little room to stretch, it goes on to the side, and an
+ * axis that is even from side to side takes the largest spacing that fits and is not above the one
  * asked.
  *
  * stretch holds a rate for each side, in 1/length: at a distance d from the even part the spacing

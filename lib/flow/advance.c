@@ -24,7 +24,7 @@ double hj_stable_courant(const hejiim_flow *flow)
     return flow->scheme == HEJIIM_SCHEME_IMPLICIT ? 0.6 : 0.46;
 }
 
-static double step_for(const hejiim_flow *flow, double rate)
+double hj_stable_step(const hejiim_flow *flow, double rate)
 {
     const double longest = hj_min(slowest * flow->grid->x.h * flow->grid->y.h / flow->viscosity,
                                   hj_bodies_period(flow) / steps_per_period);
@@ -36,11 +36,11 @@ static void review(const hejiim_flow *flow, hj_clock *clock)
 {
     clock->peak_rate = hj_max(clock->peak_rate, clock->rate);
     if (clock->chosen_dt == 0 || clock->rate * clock->chosen_dt > hj_stable_courant(flow)) {
-        clock->chosen_dt = step_for(flow, clock->rate);
+        clock->chosen_dt = hj_stable_step(flow, clock->rate);
     } else if (++clock->calm_steps < CALM_STEPS) {
         return;
-    } else if (aim * clock->chosen_dt < idle * step_for(flow, clock->peak_rate)) {
-        clock->chosen_dt = hj_min(step_for(flow, clock->peak_rate), 2 * clock->chosen_dt);
+    } else if (aim * clock->chosen_dt < idle * hj_stable_step(flow, clock->peak_rate)) {
+        clock->chosen_dt = hj_min(hj_stable_step(flow, clock->peak_rate), 2 * clock->chosen_dt);
     }
     clock->peak_rate = clock->rate;
     clock->calm_steps = 0;
@@ -78,7 +78,7 @@ static hejiim_status step(hejiim_flow *flow, double target)
             flow->clock.t = target;
         if (status != HEJIIM_ERROR_DIVERGED || !(rate * dt > most_courant))
             break;
-        flow->clock.chosen_dt = step_for(flow, rate);
+        flow->clock.chosen_dt = hj_stable_step(flow, rate);
         if (flow->clock.chosen_dt < slack * before.t) /* no step is short enough to cross a jump */
             break;
     }
@@ -111,7 +111,7 @@ hejiim_status hejiim_flow_step_towards(hejiim_flow *flow, double t)
     HJ_REQUIRE(t >= flow->clock.t - near, "t = %g is in the past: the flow is at t = %g", t,
                flow->clock.t);
     HJ_TRY(hejiim_flow_start(flow));
-    const double dt = flow->fixed_dt > 0 ? flow->fixed_dt : step_for(flow, flow->clock.rate);
+    const double dt = flow->fixed_dt > 0 ? flow->fixed_dt : hj_stable_step(flow, flow->clock.rate);
     HJ_REQUIRE(t - flow->clock.t < 1e12 * dt, "t = %g is over 1e12 steps of %g away", t, dt);
     if (t - flow->clock.t > near)
         return logged_step(flow, t);

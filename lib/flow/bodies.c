@@ -13,7 +13,7 @@ hejiim_status hejiim_flow_add_body(hejiim_flow *flow, const hejiim_interface *sh
                        __func__, loops);
     HJ_RESERVE(flow->bodies, flow->bodies.count + 1);
     flow->bodies.at[flow->bodies.count++] =
-        (hj_body){.shape = hj_shape_retain((hejiim_interface *)shape), .pivot = shape->centroid};
+        (hj_body){.shape = hj_shape_retain(shape), .pivot = shape->centroid};
     HJ_OUTPUT(body, flow->bodies.count - 1);
     return HEJIIM_OK;
 }

@@ -3,13 +3,12 @@
 #include "base/machine.h"
 #include "flow/closure.h"
 
-/* In cells: how far θ stays 1, and how far the weights reach beyond where it varies. */
-static const double plateau = 3, reach = 2.25;
+/* In cells: the least that θ stays 1, the most it takes to fall, and the weights' reach beyond. */
+static const double plateau = 3, fall = 3.5, reach = 2.25;
 
 double hj_contour_edge(const hejiim_grid *grid, double room)
 {
-    const double cell = hj_cell_size(grid);
-    return hj_min(HJ_BAND_WIDTH * cell, room) - reach * cell;
+    return room - reach * hj_cell_size(grid);
 }
 
 static double theta_at(const hj_contour *contour, const hj_wall *wall, int i, int j)
@@ -76,7 +75,7 @@ hejiim_status hj_contour_find(hj_contour *contour, const hejiim_grid *grid, cons
                               double edge)
 {
     const int count = wall->band.count;
-    const double cell = hj_cell_size(grid), start = plateau * cell;
+    const double cell = hj_cell_size(grid), start = hj_max(plateau * cell, edge - fall * cell);
     contour->edge = edge;
     contour->ring.count = 0;
     HJ_RESERVE(contour->theta, count);

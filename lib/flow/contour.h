@@ -12,8 +12,13 @@
 /* The first three are the freedoms. */
 enum { HJ_CIRCULATION = 3, HJ_TESTS = 4 };
 
-/* In cells: the band that the weights need, and the least gap they fit in. */
-#define HJ_BAND_WIDTH 7.75
+/*
+ * In cells: the band that the weights may take, and the least gap they fit in. Loads are the more
+ * accurate the further out of the boundary layer they are taken, but a moving body pays for its
+ * band at every step.
+ */
+#define HJ_STILL_BAND 16.0
+#define HJ_MOVING_BAND 7.75
 #define HJ_LEAST_GAP 6.0
 
 typedef struct hj_contour_node {
@@ -30,7 +35,7 @@ typedef struct hj_contour {
     theta, volume; /* by band node: θ, and its weight in an integral of θ times a field */
 } hj_contour;
 
-/* The edge for a body whose wall is `room` from the nearest other wall or side. */
+/* The edge for weights that must stay within `room` of the wall. */
 double hj_contour_edge(const hejiim_grid *grid, double room);
 
 hejiim_status hj_contour_find(hj_contour *contour, const hejiim_grid *grid, const hj_wall *wall,

@@ -56,8 +56,21 @@ static double convect_line(const hj_immersion *at, hj_line *line, const double *
     return speed * slope;
 }
 
-static void convect_near_wall(const hejiim_flow *flow, hj_immersion *at)
+double hj_flow_peclet(const hejiim_flow *flow, int body, hj_node node)
 {
+    const hejiim_grid *grid = flow->grid;
+    const ptrdiff_t k = hj_at(grid, node.i, node.j);
+    const hj_point rigid =
+        hj_rigid_velocity(&flow->bodies.at[body].at[HJ_NEXT]->wall,
+                          &flow->levels[HJ_NEXT].bodies[body], hj_node_point(grid, node));
+    return (fabs(flow->u[HJ_NEXT][k] - rigid.x) * grid->x.h +
+            fabs(flow->v[HJ_NEXT][k] - rigid.y) * grid->y.h) /
+           flow->viscosity;
+}
+
+static void convect_near_wall(const hejiim_flow *flow, int body)
+{
+    hj_immersion *at = flow->bodies.at[body].at[HJ_NEXT];
     const hejiim_grid *grid = flow->grid;
     const hj_level *next = &flow->levels[HJ_NEXT];
     hj_paint_solids(grid, &at->wall, 0, next->convection);
@@ -65,7 +78,7 @@ static void convect_near_wall(const hejiim_flow *flow, hj_immersion *at)
         const hj_node node = at->wall.band.at[near->node].at;
         const ptrdiff_t k = hj_at(grid, node.i, node.j);
         const double u = flow->u[HJ_NEXT][k], v = flow->v[HJ_NEXT][k];
-        const double peclet = (fabs(u) * grid->x.h + fabs(v) * grid->y.h) / flow->viscosity;
+        const double peclet = hj_flow_peclet(flow, body, node);
         next->convection[k] =
             convect_line(at, &near->line[0], next->zeta + k, grid->y.n, u / grid->x.h, peclet) +
             convect_line(at, &near->line[1], next->zeta + k, 1, v / grid->y.h, peclet);
@@ -92,7 +105,7 @@ hejiim_status hj_flow_find_convection(hejiim_flow *flow, double *rate)
     }
     HJ_TRY(hj_bodies_find_vorticity(flow, HJ_NEXT));
     for (int b = 0; b < flow->bodies.count; b++)
-        convect_near_wall(flow, flow->bodies.at[b].at[HJ_NEXT]);
+        convect_near_wall(flow, b);
     HJ_TRY(hj_field_exchange(grid, next->convection));
     return hj_grid_reduce(grid, MPI_MAX, 1, rate);
 }

@@ -169,6 +169,12 @@ hejiim_status hj_flow_check_unstarted(const hejiim_flow *flow, const char *calle
 
 /* ---- start.c ---- */
 
+/* Zeroed, and as long-lived as the arena. */
+hejiim_status hj_level_create(const hejiim_flow *flow, hj_arena *arena, hj_level *level);
+
+/* Whether its settings make a body's wall move. */
+bool hj_body_moves(const hj_body *body);
+
 /* Collective. Makes the workings and zeroed levels of a flow that has not started. */
 hejiim_status hj_flow_allocate(hejiim_flow *flow);
 
@@ -192,6 +198,9 @@ void hj_flow_rate_weights(const hejiim_flow *flow, double weights[HJ_LEVELS]);
 /* Collective. Sets the problem's b and the bodies' histories to the mass matrix times a field. */
 hejiim_status hj_flow_set_source(hejiim_flow *flow, const double *source);
 
+/* Collective. Does that for the known part of ζ_t + u·∇ζ. */
+hejiim_status hj_flow_set_history(hejiim_flow *flow, const hj_time_weights *weights);
+
 /* Collective. Solves the problem as it stands for HJ_NEXT, and finds its velocity. */
 hejiim_status hj_flow_solve(hejiim_flow *flow);
 
@@ -205,6 +214,9 @@ void hj_flow_rotate(hejiim_flow *flow);
 
 /* The largest (|u|/h + |v|/l) Δt that a chosen step may have. */
 double hj_stable_courant(const hejiim_flow *flow);
+
+/* The step to choose when the largest |u|/h + |v|/l is `rate`. */
+double hj_stable_step(const hejiim_flow *flow, double rate);
 
 /* Vorticity below this is no more than the round-off of a flow that has none. */
 static inline double hj_vorticity_floor(const hejiim_flow *flow)
@@ -308,6 +320,9 @@ hejiim_status hj_flow_find_velocity(hejiim_flow *flow, int level);
 
 /* Collective. Fills HJ_NEXT's u·∇ζ, and finds the largest |u|/h + |v|/l: infinite for a NaN. */
 hejiim_status hj_flow_find_convection(hejiim_flow *flow, double *rate);
+
+/* The cell Péclet number of an owned node at HJ_NEXT, by its speed relative to a body. */
+double hj_flow_peclet(const hejiim_flow *flow, int body, hj_node node);
 
 /* ---- loads.c ---- */
 

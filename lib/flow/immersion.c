@@ -36,8 +36,7 @@ static hejiim_status check_seen(const hejiim_flow *flow, int b, double t)
     const hejiim_grid *grid = flow->grid;
     const hj_wall *wall = &flow->bodies.at[b].at[HJ_NEXT]->wall;
     const hj_point at = hj_placed_point(&wall->placement, wall->shape->centroid);
-    const double *bounds = wall->shape->bounds;
-    const double cells = hj_max(bounds[1] - bounds[0], bounds[3] - bounds[2]) / hj_cell_size(grid);
+    const double cells = hj_shape_extent(wall->shape) / hj_cell_size(grid);
     if (cells < 2)
         return HJ_FAIL(
             HEJIIM_ERROR_GEOMETRY,
@@ -48,22 +47,6 @@ static hejiim_status check_seen(const hejiim_flow *flow, int b, double t)
             misfit(flow, HEJIIM_ERROR_LEFT_GRID),
             "at t = %g the wall of body %d, about (%g, %g), is nowhere in the grid's uniform part",
             t, b, at.x, at.y);
-    return HEJIIM_OK;
-}
-
-static hejiim_status check_even(const hejiim_flow *flow, int b, double t)
-{
-    const hj_axis *x = &flow->grid->x, *y = &flow->grid->y;
-    const hj_wall *wall = &flow->bodies.at[b].at[HJ_NEXT]->wall;
-    for (const hj_band_node *n = wall->band.at; n < wall->band.at + wall->band.count; n++)
-        if (n->at.i < x->first_even || n->at.i > x->last_even || n->at.j < y->first_even ||
-            n->at.j > y->last_even)
-            return HJ_FAIL(
-                misfit(flow, HEJIIM_ERROR_LEFT_GRID),
-                "at t = %g body %d reaches out of the grid's uniform part near (%g, %g); "
-                "widen the fine rectangle",
-                t, b, x->x[n->at.i] - n->distance * n->normal.x,
-                y->x[n->at.j] - n->distance * n->normal.y);
     return HEJIIM_OK;
 }
 
@@ -80,6 +63,18 @@ static void narrow(gap *least, double distance, int other, hj_point at)
         *least = (gap){distance, other, at};
 }
 
+/* The least distance from a wall to the rectangle between two nodes. */
+static gap gap_to_rectangle(const hejiim_grid *grid, const hj_wall *wall, hj_node low, hj_node high)
+{
+    const hj_point a = hj_node_point(grid, low), b = hj_node_point(grid, high);
+    gap least = {.distance = INFINITY};
+    for (int c = 0; c < wall->crossings.count; c++) {
+        const hj_point p = wall->crossings.at[c].point;
+        narrow(&least, hj_min(hj_min(p.x - a.x, b.x - p.x), hj_min(p.y - a.y, b.y - p.y)), -1, p);
+    }
+    return least;
+}
+
 static bool windows_overlap(const hj_wall *a, const hj_wall *b)
 {
     return a->shape->unbounded || b->shape->unbounded ||
@@ -89,15 +84,12 @@ static bool windows_overlap(const hj_wall *a, const hj_wall *b)
 
 static hejiim_status find_gap(const hejiim_flow *flow, int b, gap *least)
 {
-    const hj_axis *x = &flow->grid->x, *y = &flow->grid->y;
+    const hejiim_grid *grid = flow->grid;
     const hj_wall *wall = &flow->bodies.at[b].at[HJ_NEXT]->wall;
     const hj_wall_crossing *first = wall->crossings.at, *last = first + wall->crossings.count;
-    *least = (gap){.distance = INFINITY};
-    for (const hj_wall_crossing *c = first; c < last && !wall->shape->unbounded; c++)
-        narrow(least,
-               hj_min(hj_min(c->point.x - x->x[0], x->x[x->n - 1] - c->point.x),
-                      hj_min(c->point.y - y->x[0], y->x[y->n - 1] - c->point.y)),
-               -1, c->point);
+    *least = gap_to_rectangle(grid, wall, (hj_node){0, 0}, (hj_node){grid->x.n - 1, grid->y.n - 1});
+    if (wall->shape->unbounded)
+        least->distance = INFINITY;
     for (int other = 0; other < flow->bodies.count; other++) {
         const hj_wall *neighbour = &flow->bodies.at[other].at[HJ_NEXT]->wall;
         for (const hj_wall_crossing *c = first;
@@ -130,6 +122,28 @@ static hejiim_status check_gap(const hejiim_flow *flow, int b, double t, const g
         t, b, other, cells, least->at.x, least->at.y, HJ_LEAST_GAP, least->distance / HJ_LEAST_GAP);
 }
 
+/* Also narrows *room to what is left of the grid's even part. */
+static hejiim_status check_even(const hejiim_flow *flow, int b, double t, double *room)
+{
+    const hejiim_grid *grid = flow->grid;
+    const hj_wall *wall = &flow->bodies.at[b].at[HJ_NEXT]->wall;
+    const gap even = gap_to_rectangle(grid, wall, (hj_node){grid->x.first_even, grid->y.first_even},
+                                      (hj_node){grid->x.last_even, grid->y.last_even});
+    if (even.distance <= (wall->shape->unbounded ? 0.5 : HJ_LEAST_GAP) * hj_cell_size(grid))
+        return HJ_FAIL(misfit(flow, HEJIIM_ERROR_LEFT_GRID),
+                       "at t = %g body %d reaches out of the grid's uniform part near (%g, %g); "
+                       "widen the fine rectangle",
+                       t, b, even.at.x, even.at.y);
+    if (!wall->shape->unbounded)
+        *room = hj_min(*room, even.distance);
+    return HEJIIM_OK;
+}
+
+static double band_width(const hejiim_grid *grid, const hj_body *body)
+{
+    return (body->moves ? HJ_MOVING_BAND : HJ_STILL_BAND) * hj_cell_size(grid);
+}
+
 static hejiim_status check_container(const hejiim_flow *flow, int b)
 {
     const hj_body *body = &flow->bodies.at[b];
@@ -153,8 +167,7 @@ static hejiim_status place(hejiim_flow *flow, int b)
     if (body->shape->unbounded)
         HJ_TRY(check_container(flow, b));
     return hj_wall_find(&body->at[HJ_NEXT]->wall, flow->grid, body->shape,
-                        hj_place(body->pivot, displacement),
-                        HJ_BAND_WIDTH * hj_cell_size(flow->grid));
+                        hj_place(body->pivot, displacement), band_width(flow->grid, body));
 }
 
 static hejiim_status close_wall(const hejiim_grid *grid, hj_immersion *at)
@@ -182,11 +195,11 @@ hejiim_status hj_bodies_immerse(hejiim_flow *flow, double t)
         gap least;
         HJ_TRY(find_gap(flow, b, &least));
         HJ_TRY(check_gap(flow, b, t, &least));
-        if (placed) {
-            HJ_TRY(check_even(flow, b, t));
+        double room = hj_min(least.distance, band_width(flow->grid, &flow->bodies.at[b]));
+        HJ_TRY(check_even(flow, b, t, &room));
+        if (placed)
             HJ_TRY(close_wall(flow->grid, at));
-        }
-        const double edge = hj_contour_edge(flow->grid, least.distance);
+        const double edge = hj_contour_edge(flow->grid, room);
         if (placed || edge != at->contour.edge) {
             at->rows_sigma = 0;
             HJ_TRY(hj_contour_find(&at->contour, flow->grid, &at->wall, edge));
@@ -207,6 +220,7 @@ hejiim_status hj_bodies_build_rows(hejiim_flow *flow)
         at->rows_sigma = 0;
         rows->wall = &at->wall;
         rows->moves = flow->bodies.at[b].moves && flow->started;
+        rows->theta = at->contour.theta.at;
         rows->floats = !at->wall.shape->unbounded;
         HJ_TRY(hj_closure_rows(&at->closure, flow->grid, &at->wall, op, rows));
         if (rows->floats)
@@ -240,7 +254,7 @@ void hj_bodies_set_rhs(hejiim_flow *flow)
                 hj_rigid_psi(&at->wall, &rigid, hj_node_point(flow->grid, at->wall.band.at[k].at));
         }
         if (!still)
-            hj_rows_apply(&at->rows, values, 0, applied);
+            hj_rows_apply(&at->rows, at->closure.scale.count, values, 0, applied);
         for (int r = 0; r < at->closure.scale.count; r++) {
             hj_row *row = &at->rows.rows.at[r];
             for (int e = 0; e < 2; e++)

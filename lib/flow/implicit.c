@@ -193,8 +193,7 @@ static PetscErrorCode store_near_wall(const hejiim_flow *flow, const hj_time_wei
     const ptrdiff_t k = hj_at(grid, node.i, node.j);
     const double speed[2] = {flow->u[HJ_NEXT][k], flow->v[HJ_NEXT][k]},
                  spacing[2] = {grid->x.h, grid->y.h};
-    const double peclet =
-        (fabs(speed[0]) * spacing[0] + fabs(speed[1]) * spacing[1]) / flow->viscosity;
+    const double peclet = hj_flow_peclet(flow, b, node);
     double rhs = -w->derivative[HJ_NOW] * flow->levels[HJ_NOW].zeta[k] -
                  w->derivative[HJ_PAST] * flow->levels[HJ_PAST].zeta[k];
     row r = {0};
@@ -311,7 +310,7 @@ static hejiim_status set_correction(hejiim_flow *flow)
                             hj_rigid_psi(&at->wall, state, hj_node_point(grid, p))
                       : 0;
         }
-        hj_rows_apply(&at->rows, values, 0, applied);
+        hj_rows_apply(&at->rows, at->closure.scale.count, values, 0, applied);
         HJ_TRY(hj_grid_reduce(grid, MPI_SUM, 2 * at->closure.scale.count, applied));
         for (int r = 0; r < at->closure.scale.count; r++)
             at->history.at[r] = applied[2 * r] / at->closure.scale.at[r] + op->sigma * spin;

@@ -109,7 +109,7 @@ static double double_zeros(const hj_line *line, double s, double *slope)
 /* χ is that factor times a polynomial, so the velocity tends to the wall's as the node does. */
 static hj_line_stencil no_slip_slope(const hj_line *line)
 {
-    double points[2 * HJ_LINE_REACH + 1], values[HJ_LINE_POINTS], slopes[HJ_LINE_POINTS];
+    double points[2 * HJ_LINE_REACH + 1] = {0}, values[HJ_LINE_POINTS], slopes[HJ_LINE_POINTS];
     double slope, unused;
     const double factor = double_zeros(line, 0, &slope);
     int first = 0, last = list_points(line, false, crowded, points);
@@ -128,18 +128,48 @@ static hj_line_stencil no_slip_slope(const hj_line *line)
     return stencil;
 }
 
+/*
+ * Where the layer on the wall is thinner than a cell, the polynomial through it oscillates and
+ * feeds on itself. So the two nodes nearest the wall shift to first-order upwind as their cell
+ * Péclet number passes through this span, which a resolved flow stays below.
+ */
+static const double resolved_peclet = 12, unresolved_peclet = 32;
+
+/* Mixes in a share of the first-order slope, which takes a wall as a whole spacing away. */
+static void mix_in_upwind(const hj_line *line, int from, double share, hj_line_stencil *stencil)
+{
+    const int upwind = 2 * from - 1;
+    for (int k = 0; k < stencil->count; k++)
+        stencil->weight[k] *= 1 - share;
+    for (int end = 0; end < 2; end++)
+        stencil->wall[end] *= 1 - share;
+    stencil->offset[stencil->count] = 0;
+    stencil->weight[stencil->count++] = -upwind * share;
+    if (line->nodes[from] == 0) {
+        stencil->wall[from] += upwind * share;
+        return;
+    }
+    stencil->offset[stencil->count] = upwind;
+    stencil->weight[stencil->count++] = upwind * share;
+}
+
 hj_line_stencil hj_line_convection(hj_line *line, double speed, double peclet)
 {
-    const int towards = speed > 0;
-    (void)peclet;
-    if (!line->known[towards]) {
-        const bool regular = line->nodes[0] >= REGULAR_REACH && line->nodes[1] >= REGULAR_REACH;
-        const double upwind = towards ? -1 : 1;
-        line->slope[towards] = regular ? hj_line_derivative(line, 6, upwind / 2, 0, 1)
-                                       : hj_line_derivative(line, 5, upwind * 0.01, 0, 1);
-        line->known[towards] = true;
+    const int from = speed < 0, nearest = PetscMin(line->nodes[0], line->nodes[1]);
+    if (!line->known[from]) {
+        /* The regular stencil if it fits, else the five nearest points, a tie going upwind. */
+        const double upwind = 2 * from - 1;
+        line->slope[from] = nearest >= REGULAR_REACH
+                                ? hj_line_derivative(line, 6, upwind / 2, 0, 1)
+                                : hj_line_derivative(line, 5, upwind / 100, 0, 1);
+        line->known[from] = true;
     }
-    return line->slope[towards];
+    hj_line_stencil stencil = line->slope[from];
+    if (nearest < 2 && peclet > resolved_peclet)
+        mix_in_upwind(line, from,
+                      hj_ramp((peclet - resolved_peclet) / (unresolved_peclet - resolved_peclet)),
+                      &stencil);
+    return stencil;
 }
 
 hejiim_status hj_lines_find(hj_near_nodes *near, const hejiim_grid *grid, const hj_wall *wall)

@@ -9,8 +9,8 @@ enum { HJ_LINE_REACH = 4, HJ_LINE_POINTS = 6 };
 /* Weights, in units of the spacing, on a few nodes of a line and on the walls that end it. */
 typedef struct hj_line_stencil {
     int count;
-    int offset[HJ_LINE_POINTS];
-    double weight[HJ_LINE_POINTS];
+    int offset[HJ_LINE_POINTS + 2];
+    double weight[HJ_LINE_POINTS + 2];
     double wall[2];
 } hj_line_stencil;
 
@@ -20,7 +20,7 @@ typedef struct hj_line {
     int crossing[2];          /* that ends them, or −1 */
     double end[2];            /* where that is, in spacings from the node */
     bool known[2];            /* whether each slope has been found yet */
-    hj_line_stencil slope[2]; /* of ζ, for flow towards each end */
+    hj_line_stencil slope[2]; /* of ζ, for flow from each end */
 } hj_line;
 
 /* A node whose regular differences would reach a wall. */

@@ -63,8 +63,7 @@ hejiim_status hejiim_flow_get_wall_resolution(hejiim_flow *flow, double *cells)
                 hj_max(speed, hypot(flow->u[HJ_NOW][k] - rigid.x, flow->v[HJ_NOW][k] - rigid.y));
         }
         HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 1, &speed));
-        const double *bounds = wall->shape->bounds;
-        const double length = hj_max(bounds[1] - bounds[0], bounds[3] - bounds[2]);
+        const double length = hj_shape_extent(wall->shape);
         if (speed > 0)
             least = hj_min(least, sqrt(flow->viscosity * length / speed) / hj_cell_size(grid));
     }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static bool wall_moves(const hj_body *body)
+bool hj_body_moves(const hj_body *body)
 {
     const hj_freedom *f = body->freedoms;
     const double off_centre =
@@ -20,7 +20,7 @@ static hejiim_status allocate_bodies(hejiim_flow *flow)
 {
     int n = 0;
     for (hj_body *body = flow->bodies.at; body < flow->bodies.at + flow->bodies.count; body++) {
-        body->moves = wall_moves(body);
+        body->moves = hj_body_moves(body);
         body->at[HJ_NEXT] = &body->storage[0];
         body->at[HJ_NOW] = &body->storage[body->moves];
         for (int k = 0; k < HJ_FREEDOMS; k++)
@@ -34,18 +34,22 @@ static hejiim_status allocate_bodies(hejiim_flow *flow)
     return HEJIIM_OK;
 }
 
+hejiim_status hj_level_create(const hejiim_flow *flow, hj_arena *arena, hj_level *level)
+{
+    HJ_ALLOCATE(arena, level->bodies, flow->bodies.count);
+    HJ_TRY(hj_field_create(flow->grid, arena, &level->psi));
+    HJ_TRY(hj_field_create(flow->grid, arena, &level->zeta));
+    return hj_field_create(flow->grid, arena, &level->convection);
+}
+
 static hejiim_status allocate_arrays(hejiim_flow *flow)
 {
     const hejiim_grid *grid = flow->grid;
     hj_arena *arena = &flow->arena;
     HJ_TRY(allocate_bodies(flow));
     HJ_TRY(hj_sides_allocate(flow));
-    for (hj_level *level = flow->levels; level < flow->levels + HJ_LEVELS; level++) {
-        HJ_TRY(hj_field_create(grid, arena, &level->psi));
-        HJ_TRY(hj_field_create(grid, arena, &level->zeta));
-        HJ_TRY(hj_field_create(grid, arena, &level->convection));
-        HJ_ALLOCATE(arena, level->bodies, flow->bodies.count);
-    }
+    for (int level = 0; level < HJ_LEVELS; level++)
+        HJ_TRY(hj_level_create(flow, arena, &flow->levels[level]));
     for (int level = HJ_NEXT; level <= HJ_NOW; level++) {
         HJ_TRY(hj_field_create(grid, arena, &flow->u[level]));
         HJ_TRY(hj_field_create(grid, arena, &flow->v[level]));
@@ -132,6 +136,7 @@ static hejiim_status ask_no_net_slip(const hejiim_grid *grid, hj_immersion *at,
     hj_rows *rows = &at->rows;
     const hj_wall *wall = &at->wall;
     rows->entry_node.count = rows->entry_weight.count = rows->rows.at[--rows->rows.count].first;
+    rows->theta = NULL;
     HJ_TRY(hj_rows_begin(rows, -1, 1));
     hj_row *row = &rows->rows.at[rows->rows.count - 1];
     for (const hj_wall_crossing *c = wall->crossings.at;

@@ -1,5 +1,285 @@
+/*
+ * Steady states by Newton-Krylov (docs/method.md, "Steady states"). One Stokes solve with a very
+ * long step, and the mean stream in its operator, maps a state X to G(X). The steady state is the
+ * zero of X − G(X), which that solve has already preconditioned. Each Newton step is one backward
+ * Euler step in a pseudo-time, and those steps grow as the residual falls.
+ */
 #include "flow/flow.h"
+
+#include "base/machine.h"
+
+#include <petscsnes.h>
+#include <string.h>
+
+enum { MOST_NEWTON_STEPS = 60, MOST_ITERATIONS = 400 };
+
+typedef struct {
+    hejiim_flow *flow;
+    hj_arena arena;
+    hj_level trial, image, anchor; /* X, G(X), and the state that the pseudo-step starts from */
+    double length, speed;          /* the flow's scales */
+    double pseudo_rate;            /* 1 / the pseudo-step */
+    double rate;                   /* the clock's, for X */
+    hejiim_status status;          /* of the latest map */
+    SNES snes;
+    Vec state, residual, kept; /* ζ times length², ψ, and on rank 0 each ψ_b */
+} search;
+
+static void unpack(const search *s, const double *x, hj_level *level)
+{
+    const hejiim_flow *flow = s->flow;
+    const ptrdiff_t n = hj_field_size(flow->grid);
+    const double unit = 1 / (s->length * s->length);
+    for (ptrdiff_t k = 0; k < n; k++)
+        level->zeta[k] = x[k] * unit;
+    memcpy(level->psi, x + n, sizeof *x * n);
+    for (int b = 0; b < flow->bodies.count; b++) {
+        level->bodies[b].psi = flow->grid->rank == 0 ? x[2 * n + b] : 0;
+        hj_grid_reduce(flow->grid, MPI_SUM, 1, &level->bodies[b].psi);
+    }
+}
+
+static void pack(const search *s, const hj_level *level, double *x)
+{
+    const hejiim_flow *flow = s->flow;
+    const ptrdiff_t n = hj_field_size(flow->grid);
+    for (ptrdiff_t k = 0; k < n; k++)
+        x[k] = level->zeta[k] * s->length * s->length;
+    memcpy(x + n, level->psi, sizeof *x * n);
+    for (int b = 0; b < flow->bodies.count && flow->grid->rank == 0; b++)
+        x[2 * n + b] = level->bodies[b].psi;
+}
+
+static void copy_level(const hejiim_flow *flow, const hj_level *from, hj_level *to)
+{
+    const ptrdiff_t halo = HJ_HALO * flow->grid->y.n;
+    const size_t bytes = sizeof *to->psi * (hj_field_size(flow->grid) + 2 * halo);
+    memcpy(to->psi - halo, from->psi - halo, bytes);
+    memcpy(to->zeta - halo, from->zeta - halo, bytes);
+    memcpy(to->convection - halo, from->convection - halo, bytes);
+    memcpy(to->bodies, from->bodies, sizeof *to->bodies * flow->bodies.count);
+}
+
+/* The operator's drift goes on both sides of the equation. */
+static void add_drift(const hejiim_flow *flow, const double *zeta, double *b)
+{
+    const hejiim_grid *grid = flow->grid;
+    const hj_stokes_operator drift = {.drift = flow->problem.op.drift};
+    const int n = grid->y.n;
+    double *line = flow->column_work, *const *mass = flow->dy.mass;
+    for (int i = PetscMax(grid->begin, 1); i < PetscMin(grid->end, grid->x.n - 1); i++) {
+        const hj_column_weights x = hj_stokes_column(&drift, &grid->x, i);
+        const double *z = zeta + hj_at(grid, i, 0);
+        for (int j = 0; j < n; j++)
+            line[j] = x.transport[0] * z[j - n] + x.transport[1] * z[j] + x.transport[2] * z[j + n];
+        for (int j = 1; j < n - 1; j++)
+            b[hj_at(grid, i, j)] +=
+                mass[0][j] * line[j - 1] + mass[1][j] * line[j] + mass[2][j] * line[j + 1];
+    }
+}
+
+/* Completes the trial level from its ψ and ζ. */
+static hejiim_status derive(search *s)
+{
+    hejiim_flow *flow = s->flow;
+    flow->levels[HJ_NEXT] = s->trial;
+    HJ_TRY(hj_flow_find_velocity(flow, HJ_NEXT));
+    HJ_TRY(hj_flow_find_loads(flow, NULL));
+    return hj_flow_find_convection(flow, &s->rate);
+}
+
+static hejiim_status map(search *s)
+{
+    hejiim_flow *flow = s->flow;
+    const hj_time_weights w = {.derivative = {flow->problem.op.sigma,
+                                              s->pseudo_rate - flow->problem.op.sigma,
+                                              -s->pseudo_rate},
+                               .convection = {0, 1}};
+    flow->levels[HJ_NOW] = flow->levels[HJ_OLDEST] = s->trial;
+    flow->levels[HJ_PAST] = s->anchor;
+    HJ_TRY(derive(s));
+    flow->levels[HJ_NEXT] = s->image;
+    HJ_TRY(hj_sides_set_rules(flow, &w, hj_sides_outflow(flow)));
+    HJ_TRY(hj_bodies_set_circulation(flow, &w));
+    HJ_TRY(hj_flow_set_history(flow, &w));
+    if (flow->problem.op.drift != 0)
+        add_drift(flow, s->trial.zeta, s->image.convection);
+    return hj_flow_solve(flow);
+}
+
+static PetscErrorCode find_residual(SNES snes, Vec state, Vec residual, void *context)
+{
+    search *s = context;
+    const double *x;
+    double *f;
+    (void)snes;
+    PetscCall(VecGetArrayRead(state, &x));
+    unpack(s, x, &s->trial);
+    PetscCall(VecRestoreArrayRead(state, &x));
+    s->status = map(s);
+    if (s->status != HEJIIM_OK)
+        return VecSet(residual, 0); /* ends the linear solve; the status is looked at after it */
+    PetscCall(VecGetArrayWrite(residual, &f));
+    pack(s, &s->image, f);
+    PetscCall(VecRestoreArrayWrite(residual, &f));
+    return VecAYPX(residual, -1, state);
+}
+
+static PetscErrorCode create_snes(search *s)
+{
+    const hejiim_flow *flow = s->flow;
+    const hejiim_grid *grid = flow->grid;
+    const PetscInt n =
+        (PetscInt)(2 * hj_field_size(grid)) + (grid->rank == 0 ? flow->bodies.count : 0);
+    double *x;
+    KSP ksp;
+    PetscCall(VecCreateMPI(grid->comm, n, PETSC_DETERMINE, &s->state));
+    PetscCall(VecDuplicate(s->state, &s->residual));
+    PetscCall(VecDuplicate(s->state, &s->kept));
+    PetscCall(VecGetArrayWrite(s->state, &x));
+    pack(s, &s->trial, x);
+    PetscCall(VecRestoreArrayWrite(s->state, &x));
+
+    PetscCall(SNESCreate(grid->comm, &s->snes));
+    PetscCall(SNESSetOptionsPrefix(s->snes, flow->prefix));
+    PetscCall(SNESAppendOptionsPrefix(s->snes, "steady_"));
+    PetscCall(SNESSetType(s->snes, SNESKSPONLY));
+    PetscCall(SNESSetFunction(s->snes, s->residual, find_residual, s));
+    PetscCall(SNESSetUseMatrixFree(s->snes, PETSC_FALSE, PETSC_TRUE));
+    PetscCall(
+        SNESSetMaxLinearSolveFailures(s->snes, 2)); /* an inexact step is judged by its result */
+    PetscCall(SNESGetKSP(s->snes, &ksp));
+    PetscCall(KSPSetType(ksp, KSPGMRES)); /* BiCGStab is erratic on a differenced Jacobian */
+    PetscCall(KSPSetTolerances(ksp, 0.1, PETSC_DEFAULT, PETSC_DEFAULT, MOST_ITERATIONS));
+    return SNESSetFromOptions(s->snes);
+}
+
+static hejiim_status set_up(search *s)
+{
+    hejiim_flow *flow = s->flow;
+    const hejiim_grid *grid = flow->grid;
+    hj_level *levels[] = {&s->trial, &s->image, &s->anchor};
+    for (int k = 0; k < 3; k++) {
+        HJ_TRY(hj_level_create(flow, &s->arena, levels[k]));
+        copy_level(flow, &flow->levels[HJ_NOW], levels[k]);
+    }
+    HJ_TRY(hj_sides_evaluate(flow, flow->clock.t));
+    s->length =
+        hj_min(grid->x.x[grid->x.n - 1] - grid->x.x[0], grid->y.x[grid->y.n - 1] - grid->y.x[0]);
+    for (int b = 0; b < flow->bodies.count; b++)
+        s->length = hj_min(s->length, hj_shape_extent(flow->bodies.at[b].shape));
+    s->speed = hj_max(hj_max(hj_sides_speed(flow), hj_bodies_speed(flow, HJ_NOW)),
+                      flow->viscosity / s->length);
+
+    hj_stokes_operator *op = &flow->problem.op;
+    op->sigma = 0.2 * s->speed / s->length;
+    op->nu = flow->viscosity;
+    op->drift = hj_sides_outflow(flow) * ((flow->sides[HEJIIM_RIGHT].kind == HEJIIM_OUTLET) -
+                                          (flow->sides[HEJIIM_LEFT].kind == HEJIIM_OUTLET));
+    return hj_bodies_build_rows(flow);
+}
+
+/* Gives the residual's norm, and a bound on the unsteadiness; both infinite for a wild state. */
+static hejiim_status measure(search *s, double *norm, double *unsteadiness)
+{
+    const hejiim_flow *flow = s->flow;
+    const hejiim_grid *grid = flow->grid;
+    s->pseudo_rate = 0;
+    HJ_PETSC(find_residual(s->snes, s->state, s->residual, s));
+    HJ_PETSC(VecNorm(s->residual, NORM_2, norm));
+    double largest[2] = {0, hj_vorticity_floor(flow)};
+    for (ptrdiff_t k = 0; k < hj_field_size(grid); k++) {
+        largest[0] = hj_max(largest[0], fabs(s->image.zeta[k] - s->trial.zeta[k]));
+        largest[1] = hj_max(largest[1], fabs(s->trial.zeta[k]));
+    }
+    HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 2, largest));
+    const double fastest =
+        flow->problem.op.sigma + s->rate + 4 * flow->viscosity / (grid->x.h * grid->y.h);
+    *unsteadiness = largest[0] > 0 ? fastest * largest[0] / largest[1] : 0;
+    if (s->status != HEJIIM_OK || !isfinite(*norm))
+        *norm = *unsteadiness = INFINITY;
+    return HEJIIM_OK;
+}
+
+static hejiim_status iterate(search *s, double tolerance)
+{
+    double norm, unsteadiness, pseudo_rate = 0.3 * s->speed / s->length;
+    HJ_TRY(measure(s, &norm, &unsteadiness));
+    HJ_TRY(s->status);
+    copy_level(s->flow, &s->trial, &s->anchor);
+    for (int step = 0; step < MOST_NEWTON_STEPS && unsteadiness >= tolerance; step++) {
+        double new_norm, new_unsteadiness;
+        PetscInt iterations;
+        s->pseudo_rate = pseudo_rate;
+        HJ_PETSC(VecCopy(s->state, s->kept));
+        HJ_PETSC(SNESSolve(s->snes, NULL, s->state));
+        HJ_PETSC(SNESGetLinearSolveIterations(s->snes, &iterations));
+        s->flow->iterations += iterations;
+        HJ_TRY(measure(s, &new_norm, &new_unsteadiness));
+        if (new_norm < 2 * norm) {
+            pseudo_rate *= hj_min(new_norm / norm, 1) * 0.7;
+            norm = new_norm;
+            unsteadiness = new_unsteadiness;
+            copy_level(s->flow, &s->trial, &s->anchor);
+        } else {
+            pseudo_rate = hj_max(4 * pseudo_rate, 0.01 * s->speed / s->length);
+            HJ_PETSC(VecCopy(s->kept, s->state));
+        }
+    }
+    if (unsteadiness < tolerance)
+        return HEJIIM_OK;
+    return HJ_FAIL(
+        HEJIIM_ERROR_SOLVER,
+        "no steady state was found: the unsteadiness stays at %.3g, over the tolerance %g; "
+        "loosen that, advance in time first, or lower the Reynolds number",
+        unsteadiness, tolerance);
+}
+
+/* Makes the flow's past and present the state found. */
+static hejiim_status adopt(search *s)
+{
+    hejiim_flow *flow = s->flow;
+    hj_clock *clock = &flow->clock;
+    for (int level = HJ_NOW; level < HJ_LEVELS; level++)
+        copy_level(flow, &s->trial, &flow->levels[level]);
+    clock->rate = s->rate;
+    clock->usual_speed = s->rate * hj_cell_size(flow->grid);
+    clock->chosen_dt = 0;
+    clock->dt = clock->previous_dt =
+        flow->fixed_dt > 0 ? flow->fixed_dt : hj_stable_step(flow, s->rate);
+    clock->known = 3;
+    return hj_flow_find_velocity(flow, HJ_NOW);
+}
+
 hejiim_status hejiim_flow_solve_steady(hejiim_flow *flow, double tolerance)
 {
-    return hejiim_flow_advance_to_steady(flow, tolerance, 1e4);
+    HJ_NOT_NULL(flow);
+    HJ_POSITIVE(tolerance);
+    for (int b = 0; b < flow->bodies.count; b++)
+        for (int k = 0; k < HJ_FREEDOMS; k++) {
+            const hj_drive drive = flow->bodies.at[b].freedoms[k].drive;
+            if (hj_body_moves(&flow->bodies.at[b]) || drive == HJ_HARMONIC || drive == HJ_SPRING)
+                return HJ_FAIL(HEJIIM_ERROR_STATE, "%s: body %d moves, so no state is steady",
+                               __func__, b);
+        }
+    HJ_TRY(hejiim_flow_start(flow));
+
+    search s = {.flow = flow};
+    hj_level levels[HJ_LEVELS];
+    memcpy(levels, flow->levels, sizeof levels);
+    hejiim_status status = hj_agree(flow->grid->comm, set_up(&s));
+    if (status == HEJIIM_OK)
+        status = HJ_PETSC_STATUS(create_snes(&s));
+    if (status == HEJIIM_OK)
+        status = iterate(&s, tolerance);
+    memcpy(flow->levels, levels, sizeof levels);
+    flow->problem.op.drift = 0;
+    if (status == HEJIIM_OK)
+        status = adopt(&s);
+    SNESDestroy(&s.snes);
+    VecDestroy(&s.state);
+    VecDestroy(&s.residual);
+    VecDestroy(&s.kept);
+    hj_arena_free(&s.arena);
+    return status;
 }

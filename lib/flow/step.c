@@ -105,6 +105,12 @@ hejiim_status hj_flow_set_source(hejiim_flow *flow, const double *source)
     return HEJIIM_OK;
 }
 
+hejiim_status hj_flow_set_history(hejiim_flow *flow, const hj_time_weights *weights)
+{
+    combine_history(flow, weights, flow->levels[HJ_NEXT].zeta);
+    return hj_flow_set_source(flow, flow->levels[HJ_NEXT].zeta);
+}
+
 hejiim_status hj_flow_solve(hejiim_flow *flow)
 {
     const hj_level *next = &flow->levels[HJ_NEXT];
@@ -236,12 +242,10 @@ static hejiim_status find_next(hejiim_flow *flow, hj_clock *clock, double most_c
     HJ_TRY(hj_sides_set_rules(flow, &w, clock->outlet_speed));
     HJ_TRY(hj_flow_uncover(flow));
     HJ_TRY(hj_bodies_set_circulation(flow, &w));
-    if (flow->scheme == HEJIIM_SCHEME_IMPLICIT) {
+    if (flow->scheme == HEJIIM_SCHEME_IMPLICIT)
         HJ_TRY(hj_implicit_set_source(flow, &w, clock->dt));
-    } else {
-        combine_history(flow, &w, flow->levels[HJ_NEXT].zeta);
-        HJ_TRY(hj_flow_set_source(flow, flow->levels[HJ_NEXT].zeta));
-    }
+    else
+        HJ_TRY(hj_flow_set_history(flow, &w));
     HJ_TRY(solve_with_springs(flow, &w));
     HJ_LOGGED(HJ_EVENT_CONVECTION, hj_flow_find_convection(flow, &clock->rate));
     if (!is_bounded(flow, clock))

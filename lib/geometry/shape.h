@@ -50,6 +50,14 @@ void hj_shape_set_circle(hejiim_interface *shape, hj_point centre, double radius
 /* Another handle to the shape. The count of handles is no part of what const protects. */
 hejiim_interface *hj_shape_retain(const hejiim_interface *shape);
 
+/* The longer edge of the bounds. */
+static inline double hj_shape_extent(const hejiim_interface *shape)
+{
+    const double width = shape->bounds[1] - shape->bounds[0],
+                 height = shape->bounds[3] - shape->bounds[2];
+    return width > height ? width : height;
+}
+
 static inline hejiim_status hj_shape_nearest(const hejiim_interface *shape, hj_point p,
                                              hj_foot *foot)
 {

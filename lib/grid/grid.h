@@ -13,7 +13,7 @@
 enum { HJ_HALO = 4 };
 
 /* Even cells around a stretched grid's fine part, for the stencils around a body. */
-enum { HJ_FINE_MARGIN = 8 };
+enum { HJ_FINE_MARGIN = 12 };
 
 /* Node (i, j) has the number i * y.n + j on any count of ranks; it is also its row in PETSc. */
 struct hejiim_grid {

@@ -330,10 +330,12 @@ void hj_box_respond(hj_box *box)
     substitute(box, box->window, box->first, box->last, box->window);
 }
 
-HJ_KERNEL static void sample(const hj_box *box, int count, const hj_node *nodes, double *values)
+HJ_KERNEL static void sample(const hj_box *box, int count, const int *chosen, const hj_node *nodes,
+                             double *values)
 {
     const int n = box->modes.stride;
-    for (int k = 0; k < count; k++) {
+    for (int c = 0; c < count; c++) {
+        const int k = chosen[c];
         const double *row = box->modes.value + nodes[k].j * n;
         const hj_spectra column = column_of(box, box->window, nodes[k].i);
         double zeta = 0, psi = 0;
@@ -347,9 +349,10 @@ HJ_KERNEL static void sample(const hj_box *box, int count, const hj_node *nodes,
     }
 }
 
-void hj_box_sample(const hj_box *box, int count, const hj_node *nodes, double *values)
+void hj_box_sample(const hj_box *box, int count, const int *chosen, const hj_node *nodes,
+                   double *values)
 {
-    sample(box, count, nodes, values);
+    sample(box, count, chosen, nodes, values);
 }
 
 hejiim_status hj_box_finish(hj_box *box, double *zeta, double *psi)

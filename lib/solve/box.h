@@ -46,8 +46,9 @@ void hj_box_add(hj_box *box, hj_node node, double zeta, double psi);
 /* Replaces the window's sources by the response to them alone. */
 void hj_box_respond(hj_box *box);
 
-/* This rank's share of the pair at each node in the window; zero on the bottom and top. */
-void hj_box_sample(const hj_box *box, int count, const hj_node *nodes, double *values);
+/* This rank's share of the pair at the chosen nodes, in the window; zero on the bottom and top. */
+void hj_box_sample(const hj_box *box, int count, const int *chosen, const hj_node *nodes,
+                   double *values);
 
 /* Collective. Solves with the window's sources added, for all but the bottom and top rows. */
 hejiim_status hj_box_finish(hj_box *box, double *zeta, double *psi);

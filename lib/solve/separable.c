@@ -23,6 +23,8 @@ enum { PATIENCE = 4 };
 typedef struct {
     hj_rows *rows;
     int offset, size;
+    int applied;        /* its rows, less a circulation that is summed from the sources */
+    HJ_LIST(int) read;  /* the nodes that those rows read */
     hj_patches patches; /* its preconditioner, if it moves */
 } part;
 
@@ -30,6 +32,7 @@ typedef struct {
     hj_stokes_solver solver;
     const hejiim_grid *grid;
     hj_box box;
+    const double *b; /* of the problem being solved */
     hj_rows sides;
     HJ_LIST(part) parts; /* those that stay still come first */
     int size, still_size;
@@ -74,13 +77,26 @@ static hejiim_status list_side_rows(separable *self, const hj_stokes_operator *o
     return HEJIIM_OK;
 }
 
-static void add_part(separable *self, hj_rows *rows)
+static hejiim_status add_part(separable *self, hj_rows *rows)
 {
     part *next = &self->parts.at[self->parts.count++];
     next->rows = rows;
     next->offset = self->size;
     next->size = hj_rows_size(rows);
+    next->applied = rows->rows.count - (rows->floats && rows->theta);
     self->size += next->size;
+
+    HJ_RESERVE(self->values, 2 * rows->nodes.count);
+    HJ_RESERVE(next->read, rows->nodes.count);
+    int *read = next->read.at;
+    memset(read, 0, sizeof *read * rows->nodes.count);
+    for (int e = 0; next->applied > 0 && e < rows->rows.at[next->applied - 1].last; e++)
+        read[rows->entry_node.at[e]] = 1;
+    next->read.count = 0;
+    for (int k = 0; k < rows->nodes.count; k++)
+        if (read[k])
+            read[next->read.count++] = k;
+    return HEJIIM_OK;
 }
 
 /* Numbers the unknowns and opens the box's window over all that the rows touch. */
@@ -89,23 +105,20 @@ static hejiim_status lay_out(separable *self, const hj_stokes_problem *problem)
     HJ_TRY(list_side_rows(self, &problem->op));
     HJ_RESERVE(self->parts, problem->body_count + 1);
     self->parts.count = self->size = 0;
-    add_part(self, &self->sides);
+    HJ_TRY(add_part(self, &self->sides));
     for (int moves = 0; moves < 2; moves++) {
         self->still_size = self->size;
         for (int b = 0; b < problem->body_count; b++)
             if (problem->bodies[b]->moves == moves)
-                add_part(self, problem->bodies[b]);
+                HJ_TRY(add_part(self, problem->bodies[b]));
     }
 
     int first = self->grid->x.n, last = 0;
-    for (int p = 0; p < self->parts.count; p++) {
-        const hj_rows *rows = self->parts.at[p].rows;
-        HJ_RESERVE(self->values, 2 * rows->nodes.count);
-        for (int k = 0; k < rows->nodes.count; k++) {
-            first = PetscMin(first, rows->nodes.at[k].i);
-            last = PetscMax(last, rows->nodes.at[k].i);
+    for (const part *p = self->parts.at; p < self->parts.at + self->parts.count; p++)
+        for (int k = 0; k < p->read.count; k++) {
+            first = PetscMin(first, p->rows->nodes.at[p->read.at[k]].i);
+            last = PetscMax(last, p->rows->nodes.at[p->read.at[k]].i);
         }
-    }
     if (self->size == 0)
         first = last = self->grid->x.n / 2;
     hj_box_prepare(&self->box, &problem->op, first, last);
@@ -127,22 +140,47 @@ static void spread(separable *self, int parts, const double *unknowns)
     }
 }
 
+/*
+ * Summing the box's equations against θ turns a circulation into a sum of the sources within θ: the
+ * wall's, or with no unknowns given, this rank's share of b. So the ring's nodes need not be read.
+ */
+static double circulation(const separable *self, const part *p, const double *unknowns)
+{
+    const hejiim_grid *grid = self->grid;
+    const hj_rows *rows = p->rows;
+    double sum[2] = {0, 0};
+    for (int k = 0; unknowns && grid->rank == 0 && k < p->size - 1; k++)
+        sum[k % 2] += unknowns[p->offset + k];
+    for (int k = 0; !unknowns && k < rows->nodes.count; k++)
+        if (rows->theta[k] != 0 && hj_grid_owns(grid, rows->nodes.at[k].i))
+            sum[HJ_ZETA] +=
+                rows->theta[k] * self->b[hj_at(grid, rows->nodes.at[k].i, rows->nodes.at[k].j)];
+    for (int k = 0; !unknowns && k < rows->wall->solids.count; k++) {
+        const hj_run run = rows->wall->solids.at[k];
+        for (int j = run.first; j <= run.last && hj_grid_owns(grid, run.i); j++)
+            sum[HJ_ZETA] += self->b[hj_at(grid, run.i, j)];
+    }
+    return grid->x.h * grid->y.h * (sum[HJ_PSI] - sum[HJ_ZETA] / self->box.op.sigma);
+}
+
 /* Collective. Applies the rows to the window, and to what the unknowns, if any, hold directly. */
 static hejiim_status evaluate(separable *self, int parts, const double *unknowns, double *out)
 {
-    if (self->grid->rank != 0)
-        unknowns = NULL; /* the ranks' shares are summed */
+    const bool direct = unknowns && self->grid->rank == 0; /* the ranks' shares are summed */
     int size = 0;
     for (const part *p = self->parts.at; p < self->parts.at + parts; size += p++->size) {
         const hj_rows *rows = p->rows;
+        const int last = p->offset + p->size - 1;
         double *values = self->values.at;
-        hj_box_sample(&self->box, rows->nodes.count, rows->nodes.at, values);
-        if (unknowns && rows == &self->sides)
+        hj_box_sample(&self->box, p->read.count, p->read.at, rows->nodes.at, values);
+        if (direct && rows == &self->sides)
             for (int r = 0, k = 0; r < rows->rows.count; r++)
                 for (int field = 0; field < rows->rows.at[r].equations; field++)
                     values[2 * rows->rows.at[r].node + field] = unknowns[k++];
-        const double level = unknowns && rows->floats ? unknowns[p->offset + p->size - 1] : 0;
-        hj_rows_apply(rows, values, level, out + p->offset);
+        hj_rows_apply(rows, p->applied, values, direct && rows->floats ? unknowns[last] : 0,
+                      out + p->offset);
+        if (p->applied < rows->rows.count)
+            out[last] = circulation(self, p, unknowns);
     }
     return hj_grid_reduce(self->grid, MPI_SUM, size, out);
 }
@@ -318,6 +356,7 @@ static void fill_sides(const separable *self, const hj_stokes_problem *problem,
 static hejiim_status solve_quietly(separable *self, const hj_stokes_problem *problem, double *zeta,
                                    double *psi, long *iterations)
 {
+    self->b = problem->b;
     HJ_LOGGED(HJ_EVENT_WALLS, prepare(self, problem));
     HJ_LOGGED(HJ_EVENT_BOX, hj_box_begin(&self->box, problem->b, problem->data));
     if (self->size > 0)
@@ -347,8 +386,10 @@ static void destroy(hj_stokes_solver *solver)
         VecDestroy(&self->ksp_rhs);
         VecDestroy(&self->ksp_unknowns);
     }
-    for (int p = 0; p < self->parts.capacity; p++)
+    for (int p = 0; p < self->parts.capacity; p++) {
         hj_patches_release(&self->parts.at[p].patches);
+        free(self->parts.at[p].read.at);
+    }
     hj_green_release(&self->green);
     hj_box_release(&self->box);
     hj_rows_release(&self->sides);

@@ -106,10 +106,11 @@ int hj_rows_size(const hj_rows *rows)
 typedef double quad
     __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
 
-HJ_KERNEL static void apply(const hj_rows *rows, const double *values, double level, double *out)
+HJ_KERNEL static void apply(const hj_rows *rows, int count, const double *values, double level,
+                            double *out)
 {
     const quad *weight = (const quad *)rows->entry_weight.at;
-    for (int r = 0; r < rows->rows.count; r++) {
+    for (int r = 0; r < count; r++) {
         const hj_row *row = &rows->rows.at[r];
         quad sum = {0, 0, 0, 0};
         for (int e = row->first; e < row->last; e++) {
@@ -122,7 +123,7 @@ HJ_KERNEL static void apply(const hj_rows *rows, const double *values, double le
     }
 }
 
-void hj_rows_apply(const hj_rows *rows, const double *values, double level, double *out)
+void hj_rows_apply(const hj_rows *rows, int count, const double *values, double level, double *out)
 {
-    apply(rows, values, level, out);
+    apply(rows, count, values, level, out);
 }

@@ -51,6 +51,11 @@ typedef struct hj_rows {
     bool moves;          /* the rows change with every step */
     bool floats;         /* ψ_b is unknown, and the last row, of no node, is its one equation */
     double level;        /* ψ_b, as solved for; 0 unless it floats */
+    /*
+     * If set, that row is Σ θ L (ψ + ν ζ / σ) times a cell's area, where θ is this at each of the
+     * nodes and 1 in the solid. A solver may use that instead of the row's entries.
+     */
+    const double *theta;
 } hj_rows;
 
 typedef struct hj_stokes_problem {
@@ -110,7 +115,7 @@ void hj_rows_release(hj_rows *rows);
 /* The number of equations, which is also that of the unknowns they bring. */
 int hj_rows_size(const hj_rows *rows);
 
-/* Applies the rows to a pair of values for each node and to ψ_b, giving a number per equation. */
-void hj_rows_apply(const hj_rows *rows, const double *values, double level, double *out);
+/* Applies the first rows to a pair of values for each node and to ψ_b: a number per equation. */
+void hj_rows_apply(const hj_rows *rows, int count, const double *values, double level, double *out);
 
 #endif
