@@ -29,8 +29,12 @@ static void start_mpi(void)
     int initialized = 0;
     MPI_Initialized(&initialized);
     if (!initialized) {
-        /* Spares a serial run the daemon that Open MPI would start for it. */
-        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+        /* Spares a serial run Open MPI's daemon. All such runs would then share one scratch
+         * directory, and one that ends could remove it from under one that starts. */
+        if (!getenv("PMIX_RANK") && !getenv("PMI_RANK")) {
+            setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+            setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+        }
         MPI_Init(NULL, NULL);
         atexit(finalize_mpi);
     }
