@@ -27,6 +27,15 @@ static int parabola_vorticity(void *mean_speed, double t, size_t count, const do
     return 0;
 }
 
+/* From the cylinder's front to its back. */
+static double pressure_drop(const simulation *s)
+{
+    const double x[2] = {0.15, 0.25}, y[2] = {0.2, 0.2};
+    double p[2];
+    TRY(hejiim_pressure_probe(s->pressure, 2, x, y, p));
+    return p[0] - p[1];
+}
+
 int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
@@ -65,6 +74,7 @@ int main(int argc, char **argv)
     simulation_run(&s);
     example_result("cd_max", simulation_measure(&s, 0, CD, HEJIIM_STATISTIC_MAX));
     example_result("cl_max", simulation_measure(&s, 0, CL, HEJIIM_STATISTIC_MAX));
+    example_result("pressure_drop", pressure_drop(&s));
     simulation_end(&s);
     return 0;
 }

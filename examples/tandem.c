@@ -1,6 +1,42 @@
 /* The paper's test case 4: two fixed cylinders, one behind the other. */
 #include "simulation.h"
 
+/* A probe halfway between the cylinders. Vortices that pass it make v swing by about U. */
+typedef struct {
+    double x, y;
+    hejiim_signal *v;
+    FILE *file;
+} gap_probe;
+
+static void watch_gap(const simulation *s, double t, void *context)
+{
+    const gap_probe *gap = context;
+    double v;
+    TRY(hejiim_flow_probe(s->flow, HEJIIM_FIELD_V, 1, &gap->x, &gap->y, &v));
+    TRY(hejiim_signal_append(gap->v, t, v));
+    fprintf(gap->file, "%.12g,%.12g\n", t, v);
+}
+
+/* Over the run's last quarter; 0 if v has no cycle there. */
+static double gap_amplitude(const simulation *s, const gap_probe *gap)
+{
+    double amplitude = 0;
+    const hejiim_status status =
+        hejiim_signal_measure(gap->v, 0.75 * s->t_end, HEJIIM_STATISTIC_AMPLITUDE, &amplitude);
+    if (status != HEJIIM_ERROR_NO_CYCLE)
+        TRY(status);
+    return amplitude;
+}
+
+/* Dye from just ahead of the first cylinder, so that it enters the layers on its wall. */
+static void release_dye(const simulation *s)
+{
+    const double heights[] = {-0.25, -0.08, -0.02, 0.02, 0.08, 0.25}, interval = 0.03;
+    for (size_t k = 0; k < sizeof heights / sizeof *heights; k++)
+        TRY(hejiim_tracers_add_source(s->tracers, -0.6, heights[k], interval, NULL));
+    TRY(hejiim_tracers_set_lifetime(s->tracers, 30));
+}
+
 int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
@@ -19,8 +55,21 @@ int main(int argc, char **argv)
     simulation_add_cylinder(&s, 0, 0, 0, 0);
     simulation_add_cylinder(&s, pitch, offset, 0, 0);
     simulation_create_stream(&s);
+    if (!s.steady)
+        release_dye(&s);
+
+    gap_probe gap = {.x = pitch / 2, .y = offset / 2};
+    TRY(hejiim_flow_start(s.flow));
+    TRY(hejiim_signal_create(&gap.v));
+    gap.file = example_open("gap.csv", "w");
+    fputs("t,v\n", gap.file);
+    s.watch = watch_gap;
+    s.watch_context = &gap;
 
     simulation_run(&s);
+    example_close(gap.file, "gap.csv");
+    example_result("gap_amplitude", gap_amplitude(&s, &gap));
+    hejiim_signal_destroy(&gap.v);
     simulation_end(&s);
     return 0;
 }

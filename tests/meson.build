@@ -3,7 +3,7 @@ mpiexec = find_program('mpiexec', required: false, disabler: true)
 
 test_support = declare_dependency(
   link_with: static_library('support', 'support/main.c', 'flow/setups.c',
-    include_directories: 'support', dependencies: [check, hejiim_dep]),
+    include_directories: ['support', public_include], dependencies: check),
   include_directories: 'support',
   dependencies: [check, hejiim_internal_dep])
 

@@ -47,6 +47,8 @@ static double observe(simulation *s, outputs *out, double started)
     const double t = s->history[s->sample_count - 1].t;
     if (out->forces)
         history_write_latest(s, out->forces);
+    if (s->watch)
+        s->watch(s, t, s->watch_context);
     film_offer(&out->frames, s, t);
     if (s->steady || t >= out->next_wall_check)
         warn_once_if_coarse(s, out);

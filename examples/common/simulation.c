@@ -123,6 +123,8 @@ void simulation_create_flow(simulation *s, const double fine[4], const double ra
     for (int body = 0; body < s->body_count; body++)
         TRY(hejiim_flow_add_body(s->flow, s->shapes[body], NULL));
     TRY(hejiim_forces_create(s->flow, &s->forces));
+    TRY(hejiim_pressure_create(s->flow, &s->pressure));
+    TRY(hejiim_tracers_create(s->flow, &s->tracers));
 }
 
 void simulation_open_ends(simulation *s)
@@ -161,6 +163,8 @@ double *simulation_get_field(const simulation *s, hejiim_field field)
 
 void simulation_end(simulation *s)
 {
+    hejiim_tracers_destroy(&s->tracers);
+    hejiim_pressure_destroy(&s->pressure);
     hejiim_forces_destroy(&s->forces);
     hejiim_flow_destroy(&s->flow);
     hejiim_grid_destroy(&s->grid);

@@ -44,6 +44,12 @@ typedef struct simulation {
     hejiim_grid *grid;
     hejiim_flow *flow;
     hejiim_forces *forces;
+    hejiim_pressure *pressure;
+    hejiim_tracers *tracers; /* their streaklines are written, if the example adds sources */
+
+    /* If set, called after each step with its time. */
+    void (*watch)(const struct simulation *s, double t, void *context);
+    void *watch_context;
 
     sample *history; /* one for each step */
     size_t sample_count, sample_capacity;

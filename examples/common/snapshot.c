@@ -29,6 +29,52 @@ static void write_walls(const simulation *s)
     example_close(file, "bodies.csv");
 }
 
+static void write_surfaces(const simulation *s)
+{
+    const double dynamic = s->speed * s->speed / 2;
+    FILE *file = example_open("surface.csv", "w");
+    fputs("body,x,y,cp,cf\n", file);
+    for (int body = 0; body < s->body_count; body++) {
+        double x[WALL_POINTS], y[WALL_POINTS], p[WALL_POINTS], shear[WALL_POINTS];
+        TRY(hejiim_flow_sample_wall(s->flow, body, WALL_POINTS, x, y, shear));
+        TRY(hejiim_pressure_sample_wall(s->pressure, body, WALL_POINTS, p));
+        for (int k = 0; k < WALL_POINTS; k++)
+            fprintf(file, "%d,%.8g,%.8g,%.8g,%.8g\n", body, x[k], y[k], p[k] / dynamic,
+                    shear[k] / dynamic);
+    }
+    example_close(file, "surface.csv");
+}
+
+static void write_pressure(const simulation *s)
+{
+    int nx, ny;
+    TRY(hejiim_grid_get_size(s->grid, &nx, &ny));
+    double *values = example_allocate((size_t)nx * ny, sizeof *values);
+    TRY(hejiim_pressure_get_field(s->pressure, (size_t)nx * ny, values));
+    example_write_field(s->grid, "pressure", values);
+    free(values);
+}
+
+static void write_streaklines(const simulation *s)
+{
+    int sources;
+    TRY(hejiim_tracers_get_source_count(s->tracers, &sources));
+    if (sources == 0)
+        return;
+    FILE *file = example_open("tracers.csv", "w");
+    fputs("source,x,y\n", file);
+    for (int source = 0; source < sources; source++) {
+        size_t count;
+        TRY(hejiim_tracers_get_count(s->tracers, source, &count));
+        double *x = example_allocate(2 * count + 1, sizeof *x), *y = x + count;
+        TRY(hejiim_tracers_get_streakline(s->tracers, source, count, x, y, NULL));
+        for (size_t k = 0; k < count; k++)
+            fprintf(file, "%d,%.8g,%.8g\n", source, x[k], y[k]);
+        free(x);
+    }
+    example_close(file, "tracers.csv");
+}
+
 static void write_scene(const simulation *s)
 {
     const double scale = s->vorticity_scale * sqrt(s->re / 100) * s->speed / s->diameter;
@@ -51,6 +97,12 @@ void snapshot_write(const simulation *s)
     write_field(s, HEJIIM_FIELD_V, "v");
     write_walls(s);
     write_scene(s);
+    if (s->sample_count == 0) /* there is no pressure before the first step, and no particle */
+        return;
+    write_pressure(s);
+    if (s->body_count > 0)
+        write_surfaces(s);
+    write_streaklines(s);
 }
 
 film film_begin(const simulation *s)

@@ -13,6 +13,12 @@ extern "C" {
 /** The force integrator of a flow. It chooses its own contours. */
 typedef struct hejiim_forces hejiim_forces;
 
+/** The two parts of a load, which sum to the whole. */
+typedef enum hejiim_load_part {
+    HEJIIM_LOAD_PRESSURE = 0, /**< What is normal to the wall: the whole, less the viscous part. */
+    HEJIIM_LOAD_VISCOUS = 1   /**< The integral of hejiim_flow_sample_wall()'s shear stress. */
+} hejiim_load_part;
+
 /** Creates an integrator that follows the flow as it steps. */
 HEJIIM_API hejiim_status hejiim_forces_create(hejiim_flow *flow, hejiim_forces **forces);
 
@@ -26,6 +32,14 @@ HEJIIM_API void hejiim_forces_destroy(hejiim_forces **forces);
  */
 HEJIIM_API hejiim_status hejiim_forces_get(hejiim_forces *forces, int body, double *drag,
                                            double *lift, double *torque);
+
+/**
+ * As hejiim_forces_get(), for one part of the load. The parts are found on the wall itself, and so
+ * need a finer grid than their sum does. Collective.
+ */
+HEJIIM_API hejiim_status hejiim_forces_get_part(hejiim_forces *forces, int body,
+                                                hejiim_load_part part, double *drag, double *lift,
+                                                double *torque);
 
 #ifdef __cplusplus
 }

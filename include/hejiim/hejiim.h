@@ -10,6 +10,9 @@
 #include <hejiim/grid.h>
 #include <hejiim/interface.h>
 #include <hejiim/outline.h>
+#include <hejiim/pressure.h>
+#include <hejiim/probe.h>
 #include <hejiim/signal.h>
+#include <hejiim/tracers.h>
 
 #endif

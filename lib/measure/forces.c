@@ -2,7 +2,7 @@
  */
 #include <hejiim/forces.h>
 
-#include "flow/flow.h"
+#include "measure/probe.h"
 
 struct hejiim_forces {
     hejiim_flow *flow;
@@ -42,5 +42,19 @@ hejiim_status hejiim_forces_get(hejiim_forces *forces, int body, double *drag, d
     HJ_OUTPUT(drag, load[HEJIIM_ALONG_X]);
     HJ_OUTPUT(lift, load[HEJIIM_ALONG_Y]);
     HJ_OUTPUT(torque, load[HEJIIM_ROTATION]);
+    return HEJIIM_OK;
+}
+
+hejiim_status hejiim_forces_get_part(hejiim_forces *forces, int body, hejiim_load_part part,
+                                     double *drag, double *lift, double *torque)
+{
+    HJ_NOT_NULL(forces);
+    HJ_REQUIRE((unsigned)part <= HEJIIM_LOAD_VISCOUS, "%s: %d is not a hejiim_load_part", __func__,
+               (int)part);
+    double whole[HJ_FREEDOMS], viscous[HJ_FREEDOMS], *const outputs[] = {drag, lift, torque};
+    HJ_TRY(hejiim_forces_get(forces, body, &whole[0], &whole[1], &whole[2]));
+    HJ_TRY(hj_surface_viscous_load(forces->flow, body, viscous));
+    for (int k = 0; k < HJ_FREEDOMS; k++)
+        HJ_OUTPUT(outputs[k], part == HEJIIM_LOAD_VISCOUS ? viscous[k] : whole[k] - viscous[k]);
     return HEJIIM_OK;
 }

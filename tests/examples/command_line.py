@@ -83,10 +83,11 @@ class Outputs(Case):
     def test_each_example_prints_its_names(self):
         for line, names in [(f"cylinder {BRIEF}", LOADS),
                             ("channel --case 2d2 --cells 10 --t-end 0.02",
-                             LOADS + ["cd_max", "cl_max"]),
+                             LOADS + ["cd_max", "cl_max", "pressure_drop"]),
                             ("cavity --cells 16 --re 10 --t-end 0.2", ["psi_min"]),
                             ("cactus --cells 24 --re 20 --t-end 0.05", LOADS),
-                            (f"tandem {BRIEF} --pitch 3 --offset 1", LOADS + SECOND_LOADS),
+                            (f"tandem {BRIEF} --pitch 3 --offset 1",
+                             LOADS + SECOND_LOADS + ["gap_amplitude"]),
                             (f"oscillating_tandem {BRIEF}", LOADS + SECOND_LOADS),
                             ("outline naca:2418 --angle 5 --cells 32 --t-end 0.05",
                              LOADS + ["area"]),
