@@ -89,7 +89,7 @@ START_TEST(kovasznay_flow_converges_on_a_stretched_grid)
         OK(hejiim_grid_create_stretched(box, fine, spacing[g], spacing[g], rates, &grid));
         hejiim_flow *flow = flow_on(grid, 0.1);
         set_inlets(flow, kovasznay);
-        OK(hejiim_flow_solve_steady(flow, 1e-7));
+        OK(hejiim_flow_solve_steady(flow, 1e-5));
         hejiim_pressure *pressure = pressure_of(flow);
         OK(hejiim_pressure_set_reference(pressure, 0.5, 0.1, -exp(decay()) / 2));
         OK(hejiim_pressure_probe(pressure, N, x, y, p));

@@ -151,18 +151,21 @@ START_TEST(no_particle_enters_a_moving_body)
 }
 END_TEST
 
+static int failing_motion(void *context, double t, double displacement[3], double velocity[3])
+{
+    (void)context, (void)displacement, (void)velocity;
+    return t > 0.301;
+}
+
 START_TEST(a_failed_step_neither_moves_nor_releases)
 {
     hejiim_flow *flow = stream_past(circle_at(0, 0, 0.5), 0.1, 8, false);
     hejiim_tracers *tracers = tracers_from(flow, -1, 0.1, 0);
     streakline before, after;
-    OK(hejiim_flow_set_body_harmonic(flow, 0, HEJIIM_ALONG_Y, 3, 0.05, 0));
-    hejiim_status status = HEJIIM_OK;
-    while (status == HEJIIM_OK) {
-        read_line(tracers, 0, &before);
-        status = hejiim_flow_step(flow);
-    }
-    ck_assert_int_eq(status, HEJIIM_ERROR_LEFT_GRID);
+    OK(hejiim_flow_set_body_motion(flow, 0, failing_motion, NULL));
+    OK(hejiim_flow_advance(flow, 0.3));
+    read_line(tracers, 0, &before);
+    FAILS(hejiim_flow_step(flow), HEJIIM_ERROR_CALLBACK, "motion");
     read_line(tracers, 0, &after);
     ck_assert(before.count > 3 && after.count == before.count);
     ck_assert_mem_eq(after.x, before.x, before.count * sizeof(double));
