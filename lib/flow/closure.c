@@ -10,7 +10,7 @@ static hj_node along(hj_node node, int arm, int steps)
     return (hj_node){node.i + steps * hj_arm[arm].i, node.j + steps * hj_arm[arm].j};
 }
 
-static hj_ghost find_ghost(const hj_wall *wall, const hj_wall_crossing *crossing)
+static hj_ghost find_ghost(const hj_wall *wall, const hj_wall_crossing *crossing, double gap)
 {
     const hj_node origin = wall->band.at[crossing->node].at;
     hj_ghost ghost = {.behind = -1};
@@ -19,9 +19,11 @@ static hj_ghost find_ghost(const hj_wall *wall, const hj_wall_crossing *crossing
     points[count++] = crossing->fraction;
     while (count <= HJ_GHOST_NODES && ghost.behind < 0) {
         const hj_node node = along(origin, crossing->arm, -ghost.count);
-        points[count++] = -ghost.count++;
         const int index = hj_wall_node(wall, node.i, node.j);
-        if (index >= 0 && count <= HJ_GHOST_NODES)
+        if (index < 0 || wall->band.at[index].distance > 0.97 * gap)
+            break; /* in a narrow gap, a diagonal's last node could lie in the other body */
+        points[count++] = -ghost.count++;
+        if (count <= HJ_GHOST_NODES)
             ghost.behind = wall->band.at[index].crossing[crossing->arm ^ 1];
     }
     if (ghost.behind >= 0)
@@ -42,11 +44,16 @@ hejiim_status hj_closure_find(hj_closure *closure, const hejiim_grid *grid, cons
     HJ_RESERVE(closure->first, count + 1);
     closure->node.count = closure->weight.count = 0;
     for (int c = 0; c < count; c++) {
-        closure->ghosts.at[c] = find_ghost(wall, &wall->crossings.at[c]);
         HJ_TRY(hj_fit_wall_vorticity(closure, grid, wall, c));
         closure->first.at[c + 1] = closure->node.count;
     }
     return HEJIIM_OK;
+}
+
+void hj_closure_find_ghosts(hj_closure *closure, const hj_wall *wall, double gap)
+{
+    for (int c = 0; c < wall->crossings.count; c++)
+        closure->ghosts.at[c] = find_ghost(wall, &wall->crossings.at[c], gap);
 }
 
 void hj_closure_release(hj_closure *closure)

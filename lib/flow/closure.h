@@ -7,7 +7,7 @@
 
 #include "solve/stokes.h"
 
-enum { HJ_GHOST_NODES = 4, HJ_EXTRAPOLATION_NODES = 3 };
+enum { HJ_GHOST_NODES = 5, HJ_EXTRAPOLATION_NODES = 3 };
 
 /* How to continue a field along a cut arm to its far end. */
 typedef struct hj_ghost {
@@ -28,6 +28,9 @@ typedef struct hj_closure {
 } hj_closure;
 
 hejiim_status hj_closure_find(hj_closure *closure, const hejiim_grid *grid, const hj_wall *wall);
+
+/* After that, and whenever the gap to the nearest other wall or side changes. */
+void hj_closure_find_ghosts(hj_closure *closure, const hj_wall *wall, double gap);
 void hj_closure_release(hj_closure *closure);
 
 /* Starts the rows afresh, with one for each irregular node. Their nodes are the wall's band. */

@@ -203,6 +203,7 @@ hejiim_status hj_bodies_immerse(hejiim_flow *flow, double t)
         if (placed || edge != at->contour.edge) {
             at->rows_sigma = 0;
             HJ_TRY(hj_contour_find(&at->contour, flow->grid, &at->wall, edge));
+            hj_closure_find_ghosts(&at->closure, &at->wall, least.distance);
         }
     }
     return HEJIIM_OK;
