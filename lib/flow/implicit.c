@@ -113,7 +113,10 @@ static PetscErrorCode store_nine_point(const hejiim_flow *flow, int i, int j, do
                         INSERT_VALUES);
 }
 
-/* The side's rule for ζ, with the predicted ψ. */
+/*
+ * The side's rule for ζ. A no-slip side takes the predicted ζ instead: its rule would set the
+ * predicted ψ against the side's true one, and divide the difference by h².
+ */
 static PetscErrorCode store_side(const hejiim_flow *flow, hejiim_side side, int along)
 {
     const hejiim_grid *grid = flow->grid;
@@ -121,11 +124,12 @@ static PetscErrorCode store_side(const hejiim_flow *flow, hejiim_side side, int 
     row r = {0};
     double rhs = flow->problem.data[side][2 * along + HJ_ZETA];
     add(&r, node.i * grid->y.n + node.j, 1);
+    if (flow->problem.op.rule[side][0].at[HJ_ZETA][HJ_PSI] != 0)
+        return store(flow, &r, flow->levels[HJ_NEXT].zeta[hj_at(grid, node.i, node.j)]);
     for (int k = 0; k < HJ_RULE_DEPTH; k++) {
         const hj_node inner = hj_side_node(grid, side, along, k + 1);
-        const double *rule = flow->problem.op.rule[side][k].at[HJ_ZETA];
-        add(&r, inner.i * grid->y.n + inner.j, -rule[HJ_ZETA]);
-        rhs += rule[HJ_PSI] * flow->levels[HJ_NEXT].psi[hj_at(grid, inner.i, inner.j)];
+        add(&r, inner.i * grid->y.n + inner.j,
+            -flow->problem.op.rule[side][k].at[HJ_ZETA][HJ_ZETA]);
     }
     return store(flow, &r, rhs);
 }
