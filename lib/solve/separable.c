@@ -77,13 +77,13 @@ static hejiim_status list_side_rows(separable *self, const hj_stokes_operator *o
     return HEJIIM_OK;
 }
 
-static hejiim_status add_part(separable *self, hj_rows *rows)
+static hejiim_status add_part(separable *self, const hj_stokes_operator *op, hj_rows *rows)
 {
     part *next = &self->parts.at[self->parts.count++];
     next->rows = rows;
     next->offset = self->size;
     next->size = hj_rows_size(rows);
-    next->applied = rows->rows.count - (rows->floats && rows->theta);
+    next->applied = rows->rows.count - (rows->floats && rows->theta && op->drift == 0);
     self->size += next->size;
 
     HJ_RESERVE(self->values, 2 * rows->nodes.count);
@@ -105,12 +105,12 @@ static hejiim_status lay_out(separable *self, const hj_stokes_problem *problem)
     HJ_TRY(list_side_rows(self, &problem->op));
     HJ_RESERVE(self->parts, problem->body_count + 1);
     self->parts.count = self->size = 0;
-    HJ_TRY(add_part(self, &self->sides));
+    HJ_TRY(add_part(self, &problem->op, &self->sides));
     for (int moves = 0; moves < 2; moves++) {
         self->still_size = self->size;
         for (int b = 0; b < problem->body_count; b++)
             if (problem->bodies[b]->moves == moves)
-                HJ_TRY(add_part(self, problem->bodies[b]));
+                HJ_TRY(add_part(self, &problem->op, problem->bodies[b]));
     }
 
     int first = self->grid->x.n, last = 0;
@@ -143,6 +143,7 @@ static void spread(separable *self, int parts, const double *unknowns)
 /*
  * Summing the box's equations against θ turns a circulation into a sum of the sources within θ: the
  * wall's, or with no unknowns given, this rank's share of b. So the ring's nodes need not be read.
+ * A drift would leave a term in ζ behind, and the ring is then read after all.
  */
 static double circulation(const separable *self, const part *p, const double *unknowns)
 {
