@@ -1,4 +1,4 @@
-/* Coarse runs of published benchmarks; docs/validation has the fine ones, and their sources. */
+/* Coarse runs of published benchmarks. */
 #include "setups.h"
 
 static void expect_near(const char *what, double value, double reference, double tolerance)
@@ -32,8 +32,8 @@ START_TEST(channel_2d1_of_schaefer_and_turek)
     impose_side(&r, &inflow, HEJIIM_RIGHT, HEJIIM_OUTLET);
     add_circle(&r, 0, 0, 0.5);
     settle(&r, _i);
-    expect_near("Channel 2D-1, 20 cells, Cd", 2 * load_on(&r, 0).drag, 5.57953523384, 1e-3);
-    expect_near("Channel 2D-1, 20 cells, Cl", 2 * load_on(&r, 0).lift, 0.010618948146, 2e-2);
+    expect_near("Channel 2D-1, 20 cells, Cd", 2 * load_on(&r, 0).drag, 5.57953523384, 5e-4);
+    expect_near("Channel 2D-1, 20 cells, Cl", 2 * load_on(&r, 0).lift, 0.010618948146, 1e-2);
     run_end(&r);
 }
 END_TEST
@@ -48,7 +48,7 @@ START_TEST(cavity_of_botella_and_peyret)
     int least = 0;
     for (int k = 0; k < r.nx * r.ny; k++)
         least = psi[k] < psi[least] ? k : least;
-    expect_near("Cavity, Re 1000, 64 cells, least psi", psi[least], -0.1189366, 0.02);
+    expect_near("Cavity, Re 1000, 64 cells, least psi", psi[least], -0.1189366, 0.01);
     ck_assert_double_lt(hypot(r.x[least / r.ny] - 0.5308, r.y[least % r.ny] - 0.5652), 1.0 / 64);
     free(psi);
     run_end(&r);
@@ -84,18 +84,32 @@ START_TEST(cylinder_sheds_at_re_100)
     OK(hejiim_signal_measure(cl, after, HEJIIM_STATISTIC_FREQUENCY, &strouhal));
     OK(hejiim_signal_measure(cl, after, HEJIIM_STATISTIC_AMPLITUDE, &amplitude));
     OK(hejiim_signal_measure_over(cd, cl, after, HEJIIM_STATISTIC_MEAN, &mean));
-    expect_near("Cylinder, Re 100, 16 cells, St", strouhal, 0.17907, 0.01);
-    expect_near("Cylinder, Re 100, 16 cells, mean Cd", mean, 1.4888, 0.01);
-    expect_near("Cylinder, Re 100, 16 cells, Cl amplitude", amplitude, 0.3588, 0.03);
+    expect_near("Cylinder, Re 100, 16 cells, St", strouhal, 0.17907, _i ? 0.02 : 5e-3);
+    expect_near("Cylinder, Re 100, 16 cells, mean Cd", mean, 1.4888, _i ? 0.02 : 5e-3);
+    expect_near("Cylinder, Re 100, 16 cells, Cl amplitude", amplitude, 0.3588, _i ? 0.05 : 0.015);
     hejiim_signal_destroy(&cd);
     hejiim_signal_destroy(&cl);
     run_end(&r);
 }
 END_TEST
 
+START_TEST(cylinder_at_re_1000_stays_bounded_on_a_grid_that_is_too_coarse)
+{
+    double cells;
+    run r = cylinder(1000, 16);
+    OK(hejiim_flow_set_disturbance(r.flow, 1.5, 0, 0.5, 0.5));
+    OK(hejiim_flow_advance(r.flow, 20));
+    ck_assert_double_lt(load_gap(load_on(&r, 0), (load){0.75, 0, 0}), 1.5);
+    OK(hejiim_flow_get_wall_resolution(r.flow, &cells));
+    ck_assert_double_lt(cells, HEJIIM_RESOLVED_CELLS);
+    run_end(&r);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, channel_2d1_of_schaefer_and_turek, 1, 2);
-    tcase_add_loop_test(tests, cavity_of_botella_and_peyret, 1, 2);
+    tcase_add_loop_test(tests, channel_2d1_of_schaefer_and_turek, 0, 2);
+    tcase_add_loop_test(tests, cavity_of_botella_and_peyret, 0, 2);
     tcase_add_loop_test(tests, cylinder_sheds_at_re_100, 0, 1);
+    tcase_add_test(tests, cylinder_at_re_1000_stays_bounded_on_a_grid_that_is_too_coarse);
 }

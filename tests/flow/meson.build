@@ -1,4 +1,4 @@
-foreach topic : ['sides', 'placement', 'stepping', 'motion', 'springs', 'benchmarks']
+foreach topic : ['sides', 'curved_walls', 'placement', 'stepping', 'motion', 'springs', 'benchmarks']
   check_programs += {'flow' / topic: [1]}
 endforeach
 check_programs += {'flow/ranks': [2, 3, 8]}

@@ -236,7 +236,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    enum { SCHEMES = 1 };
+    enum { SCHEMES = 2 };
     tcase_add_loop_test(tests, body_carried_with_a_stream_feels_no_force, 0, SCHEMES);
     tcase_add_loop_test(tests, body_turning_with_the_fluid_feels_the_centripetal_force, 0, SCHEMES);
     tcase_add_loop_test(tests,

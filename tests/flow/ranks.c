@@ -70,13 +70,20 @@ static void implicit(const run *r)
     OK(hejiim_flow_set_scheme(r->flow, HEJIIM_SCHEME_IMPLICIT));
 }
 
+static void settled(const run *r)
+{
+    wake(r);
+    OK(hejiim_flow_solve_steady(r->flow, 1e-8));
+}
+
 static const struct {
     void (*describe)(const run *r);
     int steps;
 } cases[] = {{wake, 8},          {pair_between_no_slip_sides, 6},
              {upward_stream, 6}, {stirred_vessel, 5},
              {moving, 6},        {sprung, 4},
-             {with_ilu, 2},      {implicit, 4}};
+             {with_ilu, 2},      {implicit, 4},
+             {settled, 1}};
 
 static run on_ranks(bool alone)
 {
@@ -150,8 +157,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, all_ranks_give_the_results_of_one, 0,
-                        sizeof cases / sizeof *cases - 1);
+    tcase_add_loop_test(tests, all_ranks_give_the_results_of_one, 0, sizeof cases / sizeof *cases);
     tcase_add_test(tests, local_field_is_this_ranks_part_of_the_whole);
     tcase_add_test(tests, divergence_reaches_all_ranks);
 }

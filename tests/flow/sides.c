@@ -1,6 +1,8 @@
 /* Exact flows in an empty box: each kind of side, in each orientation. */
 #include "setups.h"
 
+#include "grid/grid.h"
+
 static const double square[4] = {-1, 1, -1, 1}, viscosity = 0.1;
 
 /* Plane flow along x, between walls at y = ±1. */
@@ -34,8 +36,9 @@ static state poiseuille(double t, double x, double y)
 START_TEST(poiseuille_flow_develops_from_an_impulsive_start)
 {
     exact solution = {poiseuille, _i % 4};
-    run r =
-        channel(&solution, 16, _i < 4 ? HEJIIM_INLET : HEJIIM_VORTICITY_INLET, HEJIIM_NO_SLIP_WALL);
+    run r = channel(&solution, 16, _i % 8 < 4 ? HEJIIM_INLET : HEJIIM_VORTICITY_INLET,
+                    HEJIIM_NO_SLIP_WALL);
+    OK(hejiim_flow_set_scheme(r.flow, _i / 8));
     OK(hejiim_flow_advance_to_steady(r.flow, 1e-9, 200));
     expect_exact(&r, &solution, 1e-8);
 }
@@ -65,8 +68,9 @@ static state gust(double t, double x, double y)
 
 START_TEST(outlet_follows_an_inflow_that_varies_and_reverses)
 {
-    exact solution = {gust, _i};
+    exact solution = {gust, _i % 4};
     run r = channel(&solution, 10, HEJIIM_INLET, HEJIIM_SLIP_WALL);
+    OK(hejiim_flow_set_scheme(r.flow, _i / 4));
     OK(hejiim_flow_advance(r.flow, 1.5));
     expect_exact(&r, &solution, 1e-9);
 }
@@ -115,7 +119,7 @@ static state kovasznay(double t, double x, double y)
 
 START_TEST(kovasznay_flow_converges_on_a_stretched_grid)
 {
-    const double box[4] = {-1, 1.5, -1.1, 1.3}, fine[4] = {-0.1, 0.1, 0, 0.2};
+    const double box[4] = {-1.3, 1.6, -1.4, 1.3};
     const double stretch[4] = {1, 1.5, 1.2, 0.8};
     exact solution = {kovasznay, 0};
     double h[3];
@@ -123,10 +127,12 @@ START_TEST(kovasznay_flow_converges_on_a_stretched_grid)
     for (int k = 0; k < 3; k++) {
         hejiim_grid *grid;
         h[k] = 0.04 / (1 + 0.5 * k);
+        /* The even part, margin included, is the same on all grids. */
+        const double x = 0.04 + HJ_FINE_MARGIN * (0.04 - h[k]), y = 0.9 * x;
+        const double fine[4] = {-x, x, -y, y};
         OK(hejiim_grid_create_stretched(box, fine, h[k], 0.9 * h[k], stretch, &grid));
         run r = run_on(grid, viscosity);
         ck_assert_double_gt(r.x[r.nx - 1] - r.x[r.nx - 2], 1.5 * h[k]);
-        h[k] = r.x[1] - r.x[0]; /* where the flow is roughest; the grids are not quite similar */
         impose_all_sides(&r, &solution, _i ? HEJIIM_VORTICITY_INLET : HEJIIM_INLET);
         impose_start(&r, &solution);
         OK(hejiim_flow_advance(r.flow, 1));
@@ -215,13 +221,13 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, poiseuille_flow_develops_from_an_impulsive_start, 0, 8);
+    tcase_add_loop_test(tests, poiseuille_flow_develops_from_an_impulsive_start, 0, 16);
     tcase_add_loop_test(tests, couette_flow_is_kept_between_sliding_walls, 0, 4);
-    tcase_add_loop_test(tests, outlet_follows_an_inflow_that_varies_and_reverses, 0, 4);
+    tcase_add_loop_test(tests, outlet_follows_an_inflow_that_varies_and_reverses, 0, 8);
     tcase_add_loop_test(tests, oscillating_wall_gives_stokes_layer, 0, 4);
     tcase_add_loop_test(tests, kovasznay_flow_converges_on_a_stretched_grid, 0, 2);
     tcase_add_loop_test(tests, taylor_green_vortices_start_as_given_and_decay_between_slip_walls, 0,
                         2);
-    tcase_add_loop_test(tests, drifting_vortices_are_of_second_order_in_time, 0, 1);
+    tcase_add_loop_test(tests, drifting_vortices_are_of_second_order_in_time, 0, 2);
     tcase_add_test(tests, disturbance_has_the_speed_asked_at_its_radius);
 }

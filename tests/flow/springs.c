@@ -160,7 +160,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, displacement_follows_theory, 0, SPRINGS);
+    tcase_add_loop_test(tests, displacement_follows_theory, 0, 2 * SPRINGS);
     tcase_add_loop_test(tests, chosen_step_resolves_the_motion, 0, SPRINGS);
     tcase_add_test(tests, free_body_as_dense_as_the_fluid_goes_with_an_accelerating_stream);
     tcase_add_test(tests, free_ellipse_in_shear_follows_jefferys_orbit);

@@ -201,6 +201,44 @@ START_TEST(run_to_steady_stops_there_or_says_that_it_did_not)
 }
 END_TEST
 
+START_TEST(steady_solver_finds_the_state_that_marching_reaches)
+{
+    run r[2];
+    for (int k = 0; k < 2; k++) {
+        r[k] = wake_variant(_i == 1 ? NO_SLIP_SIDES : FIXED);
+        OK(hejiim_flow_set_body_spin(r[k].flow, 0, _i ? 1.5 : 0));
+    }
+    OK(hejiim_flow_set_scheme(r[0].flow,
+                              _i == 2 ? HEJIIM_SCHEME_IMPLICIT : HEJIIM_SCHEME_EXPLICIT));
+    if (_i == 3)
+        OK(hejiim_flow_set_preconditioner(r[0].flow, HEJIIM_PRECONDITIONER_ILU));
+    OK(hejiim_flow_solve_steady(r[0].flow, 1e-8));
+    OK(hejiim_flow_advance_to_steady(r[1].flow, 1e-8, 1000));
+    const load marched = load_on(&r[1], 0);
+    ck_assert_double_lt(load_gap(load_on(&r[0], 0), marched), 1e-6);
+
+    /* Marching on from it changes nothing, beyond the difference between the schemes. */
+    OK(hejiim_flow_advance(r[0].flow, time_of(&r[0]) + 0.2));
+    ck_assert_double_lt(load_gap(load_on(&r[0], 0), marched), _i == 2 ? 0.02 : 1e-6);
+    run_end(&r[0]);
+    run_end(&r[1]);
+}
+END_TEST
+
+START_TEST(steady_solver_that_fails_changes_nothing)
+{
+    run tried = wake_variant(_i ? MOVING : FIXED), left_alone = wake_variant(_i ? MOVING : FIXED);
+    march(&tried, 0.05, 4);
+    march(&left_alone, 0.05, 4);
+    FAILS(hejiim_flow_solve_steady(tried.flow, 1e-30),
+          _i ? HEJIIM_ERROR_STATE : HEJIIM_ERROR_SOLVER, "steady");
+    ck_assert_double_eq(snapshot_gap(snapshot_of(&tried), snapshot_of(&left_alone)), 0);
+    march(&tried, 0.1, 4);
+    march(&left_alone, 0.1, 4);
+    expect_same(&tried, &left_alone, 1e-7);
+}
+END_TEST
+
 START_TEST(fluid_at_rest_stays_there_and_is_steady)
 {
     run r = run_uniform(box, 50, 31, 0.01);
@@ -285,6 +323,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, load_is_sound_after_a_sliver_of_a_step, 0, VARIANTS);
     tcase_add_test(tests, fixed_step_that_divides_the_time_is_kept);
     tcase_add_test(tests, run_to_steady_stops_there_or_says_that_it_did_not);
+    tcase_add_loop_test(tests, steady_solver_finds_the_state_that_marching_reaches, 0, 4);
+    tcase_add_loop_test(tests, steady_solver_that_fails_changes_nothing, 0, 2);
     tcase_add_test(tests, fluid_at_rest_stays_there_and_is_steady);
     tcase_add_test(tests, chosen_step_follows_a_stream_that_rises_from_rest);
     tcase_add_loop_test(tests, far_too_long_a_step_diverges_with_advice_and_a_good_state, 0, 3);
