@@ -22,7 +22,8 @@ if not mpi.found()
   mpi = dependency('mpi', language: 'c', include_type: 'system')
 endif
 libm = cc.find_library('m', required: false)
-library_deps = [petsc, mpi, dependency('lapack'), dependency('blas'), dependency('dl'), libm]
+zlib = dependency('zlib') # for the checkpoints' checksum
+library_deps = [petsc, mpi, dependency('lapack'), dependency('blas'), dependency('dl'), zlib, libm]
 
 subdir('include/hejiim')
 subdir('lib')

@@ -2,9 +2,10 @@ check = dependency('check', required: false, disabler: true, include_type: 'syst
 mpiexec = find_program('mpiexec', required: false, disabler: true)
 
 test_support = declare_dependency(
-  link_with: static_library('support', 'support/main.c', 'flow/setups.c',
-    include_directories: ['support', public_include], dependencies: check),
+  link_with: static_library('support', 'support/main.c', 'flow/setups.c', 'io/scene.c',
+    include_directories: ['support', public_include], dependencies: [check, petsc, mpi]),
   include_directories: 'support',
+  compile_args: '-DTESTS_DIRECTORY="@0@"'.format(meson.current_source_dir()),
   dependencies: [check, hejiim_internal_dep])
 
 # Lets Open MPI run in a container and on fewer cores than ranks, and start without looking for a

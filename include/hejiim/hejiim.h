@@ -5,6 +5,7 @@
 #define HEJIIM_HEJIIM_H
 
 #include <hejiim/base.h>
+#include <hejiim/checkpoint.h>
 #include <hejiim/flow.h>
 #include <hejiim/forces.h>
 #include <hejiim/grid.h>
@@ -14,5 +15,6 @@
 #include <hejiim/probe.h>
 #include <hejiim/signal.h>
 #include <hejiim/tracers.h>
+#include <hejiim/vtk.h>
 
 #endif

@@ -1,5 +1,5 @@
 /* The head that best fits its rises along the links, less the kinetic energy. */
-#include <hejiim/pressure.h>
+#include "measure/pressure.h"
 
 #include "measure/head.h"
 #include "measure/probe.h"
@@ -11,6 +11,7 @@
 enum { MOST_FACTORED = 300000 };
 
 struct hejiim_pressure {
+    int references;
     hejiim_flow *flow;
     bool has_reference;
     hj_point reference;
@@ -37,9 +38,21 @@ hejiim_status hejiim_pressure_create(hejiim_flow *flow, hejiim_pressure **pressu
     HJ_NOT_NULL(pressure);
     hejiim_pressure *made;
     HJ_NEW(made);
+    made->references = 1;
     made->flow = hj_flow_retain(flow);
     *pressure = made;
     return HEJIIM_OK;
+}
+
+hejiim_pressure *hj_pressure_retain(hejiim_pressure *pressure)
+{
+    pressure->references++;
+    return pressure;
+}
+
+const hejiim_flow *hj_pressure_flow(const hejiim_pressure *pressure)
+{
+    return pressure->flow;
 }
 
 static void release_workings(hejiim_pressure *self)
@@ -57,9 +70,11 @@ void hejiim_pressure_destroy(hejiim_pressure **pressure)
 {
     if (!pressure || !*pressure)
         return;
-    release_workings(*pressure);
-    hejiim_flow_destroy(&(*pressure)->flow);
-    free(*pressure);
+    if (--(*pressure)->references == 0) {
+        release_workings(*pressure);
+        hejiim_flow_destroy(&(*pressure)->flow);
+        free(*pressure);
+    }
     *pressure = NULL;
 }
 

@@ -2,23 +2,10 @@
  * Any bytes must give a sound shape or a message. Built with -DFUZZING -fsanitize=fuzzer this is a
  * libFuzzer target (see docs/shapes.md); otherwise it replays the files named on the command line.
  */
-#include <hejiim/outline.h>
+#include "fuzz.h"
 
 #include <math.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
-
-static void require(int condition, const char *what)
-{
-    if (!condition) {
-        fprintf(stderr, "not so: %s (%s)\n", what, hejiim_error_message());
-        abort();
-    }
-}
 
 static void check_shape(const hejiim_outline *outline)
 {
@@ -50,20 +37,3 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     }
     return 0;
 }
-
-#ifndef FUZZING
-int main(int argc, char **argv)
-{
-    static uint8_t bytes[1 << 20];
-    for (int k = 1; k < argc; k++) {
-        FILE *file = fopen(argv[k], "rb");
-        if (!file) {
-            perror(argv[k]);
-            return EXIT_FAILURE;
-        }
-        LLVMFuzzerTestOneInput(bytes, fread(bytes, 1, sizeof bytes, file));
-        fclose(file);
-    }
-    return EXIT_SUCCESS;
-}
-#endif
