@@ -1,5 +1,6 @@
 example_library = static_library('example',
-  'common/example.c', 'common/files.c', 'common/history.c', 'common/options.c',
+  'common/example.c', 'common/files.c', 'common/history.c', 'common/keeping.c',
+  'common/options.c',
   'common/progress.c', 'common/run.c', 'common/simulation.c', 'common/snapshot.c',
   dependencies: [hejiim_dep, mpi])
 example_dep = declare_dependency(link_with: example_library, include_directories: 'common',

@@ -2,30 +2,34 @@
 #include "simulation.h"
 
 /* A probe halfway between the cylinders. Vortices that pass it make v swing by about U. */
-typedef struct {
-    double x, y;
-    hejiim_signal *v;
-    FILE *file;
-} gap_probe;
-
-static void watch_gap(const simulation *s, double t, void *context)
+static double watch_gap(const simulation *s, void *context)
 {
-    const gap_probe *gap = context;
+    const double *at = context;
     double v;
-    TRY(hejiim_flow_probe(s->flow, HEJIIM_FIELD_V, 1, &gap->x, &gap->y, &v));
-    TRY(hejiim_signal_append(gap->v, t, v));
-    fprintf(gap->file, "%.12g,%.12g\n", t, v);
+    TRY(hejiim_flow_probe(s->flow, HEJIIM_FIELD_V, 1, &at[0], &at[1], &v));
+    return v;
 }
 
-/* Over the run's last quarter; 0 if v has no cycle there. */
-static double gap_amplitude(const simulation *s, const gap_probe *gap)
+/* Its record, and its amplitude over the run's last quarter: 0 if v has no cycle there. */
+static void report_gap(const simulation *s)
 {
+    hejiim_signal *v;
+    TRY(hejiim_signal_create(&v));
+    FILE *file = example_open("gap.csv", "w");
+    fputs("t,v\n", file);
+    for (const sample *at = s->history; at < s->history + s->sample_count; at++) {
+        TRY(hejiim_signal_append(v, at->t, at->watched));
+        fprintf(file, "%.12g,%.12g\n", at->t, at->watched);
+    }
+    example_close(file, "gap.csv");
+
     double amplitude = 0;
     const hejiim_status status =
-        hejiim_signal_measure(gap->v, 0.75 * s->t_end, HEJIIM_STATISTIC_AMPLITUDE, &amplitude);
+        hejiim_signal_measure(v, 0.75 * s->t_end, HEJIIM_STATISTIC_AMPLITUDE, &amplitude);
     if (status != HEJIIM_ERROR_NO_CYCLE)
         TRY(status);
-    return amplitude;
+    example_result("gap_amplitude", amplitude);
+    hejiim_signal_destroy(&v);
 }
 
 /* Dye from just ahead of the first cylinder, so that it enters the layers on its wall. */
@@ -58,18 +62,12 @@ int main(int argc, char **argv)
     if (!s.steady)
         release_dye(&s);
 
-    gap_probe gap = {.x = pitch / 2, .y = offset / 2};
-    TRY(hejiim_flow_start(s.flow));
-    TRY(hejiim_signal_create(&gap.v));
-    gap.file = example_open("gap.csv", "w");
-    fputs("t,v\n", gap.file);
+    double gap[2] = {pitch / 2, offset / 2};
     s.watch = watch_gap;
-    s.watch_context = &gap;
+    s.watch_context = gap;
 
     simulation_run(&s);
-    example_close(gap.file, "gap.csv");
-    example_result("gap_amplitude", gap_amplitude(&s, &gap));
-    hejiim_signal_destroy(&gap.v);
+    report_gap(&s);
     simulation_end(&s);
     return 0;
 }

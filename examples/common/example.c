@@ -42,7 +42,7 @@ static void start_mpi(void)
 }
 
 /* mpirun stops every rank when one fails, so none may leave before rank 0 has spoken. */
-__attribute__((noreturn)) static void leave(int status)
+void example_exit(int status)
 {
     fflush(NULL);
     MPI_Barrier(MPI_COMM_WORLD);
@@ -72,12 +72,12 @@ void example_start(int argc, char **argv, const char *name, const char *purpose,
     if (asks_for_help(argv)) {
         if (example_is_root())
             options_print_help(stdout, name, purpose);
-        leave(EXIT_SUCCESS);
+        example_exit(EXIT_SUCCESS);
     }
     const char *fault = options_parse(argc, argv);
     if (fault) {
         example_note("%s", fault);
-        leave(EXIT_USAGE);
+        example_exit(EXIT_USAGE);
     }
 }
 
@@ -114,7 +114,7 @@ void example_fail(const char *format, ...)
     va_start(arguments, format);
     note(format, arguments);
     va_end(arguments);
-    leave(EXIT_FAILURE);
+    example_exit(EXIT_FAILURE);
 }
 
 void *example_allocate(size_t count, size_t size)

@@ -41,6 +41,9 @@ void example_result(const char *name, double value);
 /* Prints a line on stderr, after the example's name. */
 void example_note(const char *format, ...) EXAMPLE_PRINTF(1);
 
+/* Exits once every rank has got here. */
+void example_exit(int status) __attribute__((noreturn));
+
 /* As example_note(), and exits with status 1. */
 void example_fail(const char *format, ...) EXAMPLE_PRINTF(1) __attribute__((noreturn));
 

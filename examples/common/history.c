@@ -55,13 +55,12 @@ void history_write_header(const simulation *s, FILE *file)
     fputc('\n', file);
 }
 
-void history_write_latest(const simulation *s, FILE *file)
+void history_write_sample(const simulation *s, const sample *at, FILE *file)
 {
-    const sample *latest = &s->history[s->sample_count - 1];
-    fprintf(file, "%.12g", latest->t);
+    fprintf(file, "%.12g", at->t);
     for (int body = 0; body < s->body_count; body++)
         for (int k = 0; k < COLUMNS; k++)
-            fprintf(file, ",%.12g", latest->of[body][k]);
+            fprintf(file, ",%.12g", at->of[body][k]);
     fputc('\n', file);
 }
 

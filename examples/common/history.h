@@ -8,7 +8,7 @@
 void history_record(simulation *s);
 
 void history_write_header(const simulation *s, FILE *file);
-void history_write_latest(const simulation *s, FILE *file);
+void history_write_sample(const simulation *s, const sample *at, FILE *file);
 
 /* Prints each body's results, with a note if they are not those of a settled cycle. */
 void history_report(const simulation *s);

@@ -1,5 +1,6 @@
 /* Stepping a flow to its end, and all that is done along the way. */
 #include "history.h"
+#include "keeping.h"
 #include "progress.h"
 #include "snapshot.h"
 
@@ -14,6 +15,7 @@ static const double first_wall_check = 2, between_wall_checks = 0.5;
 /* What stays open while the flow runs. */
 typedef struct {
     FILE *forces;
+    keeper kept;
     film frames;
     progress bar;
     double next_wall_check;
@@ -46,9 +48,9 @@ static double observe(simulation *s, outputs *out, double started)
 
     const double t = s->history[s->sample_count - 1].t;
     if (out->forces)
-        history_write_latest(s, out->forces);
+        history_write_sample(s, &s->history[s->sample_count - 1], out->forces);
     if (s->watch)
-        s->watch(s, t, s->watch_context);
+        s->history[s->sample_count - 1].watched = s->watch(s, s->watch_context);
     film_offer(&out->frames, s, t);
     if (s->steady || t >= out->next_wall_check)
         warn_once_if_coarse(s, out);
@@ -57,13 +59,15 @@ static double observe(simulation *s, outputs *out, double started)
 
 static hejiim_status follow_in_time(simulation *s, outputs *out)
 {
-    for (double t = 0; t < s->t_end;) {
+    for (double t = out->kept.t; t < s->t_end;) {
         const double started = example_clock();
         const hejiim_status status = hejiim_flow_step_towards(s->flow, s->t_end);
         if (status != HEJIIM_OK)
             return status;
         t = observe(s, out, started);
         progress_show(&out->bar, t);
+        if (!keeper_offer(&out->kept, s, t))
+            break;
     }
     return HEJIIM_OK;
 }
@@ -79,16 +83,21 @@ static hejiim_status find_steady_state(simulation *s, outputs *out)
     return status;
 }
 
-static outputs open_outputs(const simulation *s)
+static outputs open_outputs(simulation *s)
 {
+    const keeper kept = keeper_begin(s);
     /* Even with no forces to write, find out now whether --out can be written. */
     example_path("scene.csv");
     const outputs out = {.forces = s->body_count ? example_open("forces.csv", "w") : NULL,
-                         .frames = film_begin(s),
-                         .bar = progress_begin(0, s->t_end),
-                         .next_wall_check = first_wall_check * s->diameter / s->speed};
+                         .kept = kept,
+                         .frames = film_begin(s, kept.t),
+                         .bar = progress_begin(kept.t, s->t_end),
+                         .next_wall_check =
+                             fmax(kept.t, first_wall_check * s->diameter / s->speed)};
     if (out.forces)
         history_write_header(s, out.forces);
+    for (size_t k = 0; out.forces && k < s->sample_count; k++) /* from before a restart */
+        history_write_sample(s, &s->history[k], out.forces);
     return out;
 }
 
@@ -115,7 +124,6 @@ static void report(const simulation *s)
 
 void simulation_run(simulation *s)
 {
-    TRY(hejiim_flow_start(s->flow));
     outputs out = open_outputs(s);
     const hejiim_status status = s->steady ? find_steady_state(s, &out) : follow_in_time(s, &out);
 
@@ -123,9 +131,11 @@ void simulation_run(simulation *s)
     char cause[512];
     snprintf(cause, sizeof cause, "%s", hejiim_error_message());
     close_outputs(s, &out);
+    keeper_end(&out.kept, s, status != HEJIIM_OK);
     if (status == HEJIIM_ERROR_DIVERGED)
         warn_once_if_coarse(s, &out);
     if (status != HEJIIM_OK)
         example_fail("%s", cause);
+    keeper_exit_if_stopped();
     report(s);
 }

@@ -1,6 +1,8 @@
 /* From the options to a flow that is ready to run. */
 #include "simulation.h"
 
+#include "keeping.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -41,7 +43,9 @@ void simulation_start(simulation *s, int argc, char **argv, const char *name, co
         option_end()};
     s->preconditioner = HEJIIM_PRECONDITIONER_SEPARABLE;
     options_add(options);
-    example_start(argc, argv, name, purpose, shared);
+    options_add(shared);
+    keeper_add_options();
+    example_start(argc, argv, name, purpose, NULL);
 
     if (option_given("t-end") && !option_given("steady"))
         s->steady = false;

@@ -19,7 +19,7 @@ enum { MOST_BODIES = 2 };
 typedef enum column { CD, CL, TORQUE, X, Y, COLUMNS } column;
 
 typedef struct sample {
-    double t, of[MOST_BODIES][COLUMNS];
+    double t, of[MOST_BODIES][COLUMNS], watched;
 } sample;
 
 typedef struct simulation {
@@ -47,8 +47,8 @@ typedef struct simulation {
     hejiim_pressure *pressure;
     hejiim_tracers *tracers; /* their streaklines are written, if the example adds sources */
 
-    /* If set, called after each step with its time. */
-    void (*watch)(const struct simulation *s, double t, void *context);
+    /* If set, called after each step. The history keeps its value, and so does a checkpoint. */
+    double (*watch)(const struct simulation *s, void *context);
     void *watch_context;
 
     sample *history; /* one for each step */

@@ -105,11 +105,11 @@ void snapshot_write(const simulation *s)
     write_streaklines(s);
 }
 
-film film_begin(const simulation *s)
+film film_begin(const simulation *s, double t)
 {
     if (!s->animate)
         return (film){0};
-    const double length = fmin(s->t_end, filmed_time * s->diameter / s->speed);
+    const double length = fmin(s->t_end - t, filmed_time * s->diameter / s->speed);
     const film frames = {.times = example_open("frames.csv", "w"),
                          .next = s->t_end - length,
                          .interval = length / FRAMES};

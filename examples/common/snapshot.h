@@ -14,7 +14,8 @@ typedef struct film {
     double next, interval;
 } film;
 
-film film_begin(const simulation *s);
+/* For a run that starts at time t. */
+film film_begin(const simulation *s, double t);
 
 /* Keeps the state, which is at time t, if a frame is due. */
 void film_offer(film *frames, const simulation *s, double t);

@@ -5,4 +5,6 @@ if get_option('examples')
       suite: group in ['Answers', 'Pictures'] ? ['examples', 'slow'] : 'examples',
       env: test_env, timeout: 600)
   endforeach
+  test('examples_restarts', python, args: [files('restarts.py'), meson.project_build_root() / 'examples'],
+    suite: 'examples', env: test_env, timeout: 600)
 endif
