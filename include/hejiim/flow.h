@@ -221,10 +221,11 @@ HEJIIM_API hejiim_status hejiim_flow_advance_to_steady(hejiim_flow *flow, double
                                                        double t_limit);
 
 /**
- * Replaces the state by a steady one, of unsteadiness below tolerance, without following the flow
- * in time: much sooner than hejiim_flow_advance_to_steady(), but the state it finds may be an
- * unstable one. The sides keep their present values and no body may move, other than spin.
- * HEJIIM_ERROR_SOLVER, with the flow unchanged, if it finds none.
+ * Replaces the state by a steady one, of unsteadiness below tolerance or as low as the linear
+ * solves can tell, without following the flow in time: much sooner than
+ * hejiim_flow_advance_to_steady(), but the state it finds may be an unstable one. The sides keep
+ * their present values and no body may move, other than spin. HEJIIM_ERROR_SOLVER, with the flow
+ * unchanged, if it finds none.
  */
 HEJIIM_API hejiim_status hejiim_flow_solve_steady(hejiim_flow *flow, double tolerance);
 

@@ -22,6 +22,7 @@ typedef struct {
     double rate;                   /* the clock's, for X */
     hejiim_status status;          /* of the latest map */
     SNES snes;
+    Mat jacobian;
     Vec state, residual, kept; /* ζ times length², ψ, and on rank 0 each ψ_b */
 } search;
 
@@ -133,6 +134,7 @@ static PetscErrorCode create_snes(search *s)
         (PetscInt)(2 * hj_field_size(grid)) + (grid->rank == 0 ? flow->bodies.count : 0);
     double *x;
     KSP ksp;
+    PC pc;
     PetscCall(VecCreateMPI(grid->comm, n, PETSC_DETERMINE, &s->state));
     PetscCall(VecDuplicate(s->state, &s->residual));
     PetscCall(VecDuplicate(s->state, &s->kept));
@@ -145,12 +147,18 @@ static PetscErrorCode create_snes(search *s)
     PetscCall(SNESAppendOptionsPrefix(s->snes, "steady_"));
     PetscCall(SNESSetType(s->snes, SNESKSPONLY));
     PetscCall(SNESSetFunction(s->snes, s->residual, find_residual, s));
-    PetscCall(SNESSetUseMatrixFree(s->snes, PETSC_FALSE, PETSC_TRUE));
+    PetscCall(MatCreateSNESMF(s->snes, &s->jacobian));
+    /* The map is only quadratic, so a long difference costs little and rises above its round-off.
+     */
+    PetscCall(MatMFFDSetFunctionError(s->jacobian, 1e-4));
+    PetscCall(SNESSetJacobian(s->snes, s->jacobian, s->jacobian, MatMFFDComputeJacobian, NULL));
     PetscCall(
         SNESSetMaxLinearSolveFailures(s->snes, 2)); /* an inexact step is judged by its result */
     PetscCall(SNESGetKSP(s->snes, &ksp));
     PetscCall(KSPSetType(ksp, KSPGMRES)); /* BiCGStab is erratic on a differenced Jacobian */
     PetscCall(KSPSetTolerances(ksp, 0.1, PETSC_DEFAULT, PETSC_DEFAULT, MOST_ITERATIONS));
+    PetscCall(KSPGetPC(ksp, &pc));
+    PetscCall(PCSetType(pc, PCNONE));
     return SNESSetFromOptions(s->snes);
 }
 
@@ -179,60 +187,73 @@ static hejiim_status set_up(search *s)
     return hj_bodies_build_rows(flow);
 }
 
-/* Gives the residual's norm, and a bound on the unsteadiness; both infinite for a wild state. */
-static hejiim_status measure(search *s, double *norm, double *unsteadiness)
+/* How far a state is from steady. All are infinite for a wild one. */
+typedef struct {
+    double norm;         /* of the residual */
+    double change;       /* of ζ under the map, relative to the largest */
+    double unsteadiness; /* an upper bound */
+} distance;
+
+static hejiim_status measure(search *s, distance *d)
 {
     const hejiim_flow *flow = s->flow;
     const hejiim_grid *grid = flow->grid;
     s->pseudo_rate = 0;
     HJ_PETSC(find_residual(s->snes, s->state, s->residual, s));
-    HJ_PETSC(VecNorm(s->residual, NORM_2, norm));
+    HJ_PETSC(VecNorm(s->residual, NORM_2, &d->norm));
     double largest[2] = {0, hj_vorticity_floor(flow)};
     for (ptrdiff_t k = 0; k < hj_field_size(grid); k++) {
         largest[0] = hj_max(largest[0], fabs(s->image.zeta[k] - s->trial.zeta[k]));
         largest[1] = hj_max(largest[1], fabs(s->trial.zeta[k]));
     }
     HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 2, largest));
-    const double fastest =
-        flow->problem.op.sigma + s->rate + 4 * flow->viscosity / (grid->x.h * grid->y.h);
-    *unsteadiness = largest[0] > 0 ? fastest * largest[0] / largest[1] : 0;
-    if (s->status != HEJIIM_OK || !isfinite(*norm))
-        *norm = *unsteadiness = INFINITY;
+    d->change = largest[0] > 0 ? largest[0] / largest[1] : 0;
+    d->unsteadiness = d->change * (flow->problem.op.sigma + s->rate +
+                                   4 * flow->viscosity / (grid->x.h * grid->y.h));
+    if (s->status != HEJIIM_OK || !isfinite(d->norm))
+        *d = (distance){INFINITY, INFINITY, INFINITY};
     return HEJIIM_OK;
 }
 
+static hejiim_status newton_step(search *s, double pseudo_rate, distance *after)
+{
+    PetscInt iterations;
+    s->pseudo_rate = pseudo_rate;
+    HJ_PETSC(VecCopy(s->state, s->kept));
+    HJ_PETSC(SNESSolve(s->snes, NULL, s->state));
+    HJ_PETSC(SNESGetLinearSolveIterations(s->snes, &iterations));
+    s->flow->iterations += iterations;
+    return measure(s, after);
+}
+
+/* Leaves the best state so far in the anchor. */
 static hejiim_status iterate(search *s, double tolerance)
 {
-    double norm, unsteadiness, pseudo_rate = 0.3 * s->speed / s->length;
-    HJ_TRY(measure(s, &norm, &unsteadiness));
+    const double usual_rate = s->speed / s->length, noise = 1e3 * s->flow->tolerance;
+    double pseudo_rate = 0.3 * usual_rate;
+    distance best, next;
+    HJ_TRY(measure(s, &best));
     HJ_TRY(s->status);
     copy_level(s->flow, &s->trial, &s->anchor);
-    for (int step = 0; step < MOST_NEWTON_STEPS && unsteadiness >= tolerance; step++) {
-        double new_norm, new_unsteadiness;
-        PetscInt iterations;
-        s->pseudo_rate = pseudo_rate;
-        HJ_PETSC(VecCopy(s->state, s->kept));
-        HJ_PETSC(SNESSolve(s->snes, NULL, s->state));
-        HJ_PETSC(SNESGetLinearSolveIterations(s->snes, &iterations));
-        s->flow->iterations += iterations;
-        HJ_TRY(measure(s, &new_norm, &new_unsteadiness));
-        if (new_norm < 2 * norm) {
-            pseudo_rate *= hj_min(new_norm / norm, 1) * 0.7;
-            norm = new_norm;
-            unsteadiness = new_unsteadiness;
+    for (int step = 0; best.unsteadiness >= tolerance; step++) {
+        if (step == MOST_NEWTON_STEPS || pseudo_rate > 100 * usual_rate)
+            return HJ_FAIL(HEJIIM_ERROR_SOLVER,
+                           "no steady state was found: the unsteadiness stays at %.3g, over the "
+                           "tolerance %g; advance in time first, or lower the Reynolds number",
+                           best.unsteadiness, tolerance);
+        HJ_TRY(newton_step(s, pseudo_rate, &next));
+        if (best.change < noise && next.norm > best.norm / 2)
+            break; /* the solves can tell no better */
+        if (next.norm < 2 * best.norm) {
+            pseudo_rate *= 0.7 * hj_min(next.norm / best.norm, 1);
+            best = next;
             copy_level(s->flow, &s->trial, &s->anchor);
         } else {
-            pseudo_rate = hj_max(4 * pseudo_rate, 0.01 * s->speed / s->length);
+            pseudo_rate = hj_max(4 * pseudo_rate, 0.01 * usual_rate);
             HJ_PETSC(VecCopy(s->kept, s->state));
         }
     }
-    if (unsteadiness < tolerance)
-        return HEJIIM_OK;
-    return HJ_FAIL(
-        HEJIIM_ERROR_SOLVER,
-        "no steady state was found: the unsteadiness stays at %.3g, over the tolerance %g; "
-        "loosen that, advance in time first, or lower the Reynolds number",
-        unsteadiness, tolerance);
+    return HEJIIM_OK;
 }
 
 /* Makes the flow's past and present the state found. */
@@ -241,7 +262,7 @@ static hejiim_status adopt(search *s)
     hejiim_flow *flow = s->flow;
     hj_clock *clock = &flow->clock;
     for (int level = HJ_NOW; level < HJ_LEVELS; level++)
-        copy_level(flow, &s->trial, &flow->levels[level]);
+        copy_level(flow, &s->anchor, &flow->levels[level]);
     clock->rate = s->rate;
     clock->usual_speed = s->rate * hj_cell_size(flow->grid);
     clock->chosen_dt = 0;
@@ -277,6 +298,7 @@ hejiim_status hejiim_flow_solve_steady(hejiim_flow *flow, double tolerance)
     if (status == HEJIIM_OK)
         status = adopt(&s);
     SNESDestroy(&s.snes);
+    MatDestroy(&s.jacobian);
     VecDestroy(&s.state);
     VecDestroy(&s.residual);
     VecDestroy(&s.kept);
