@@ -83,11 +83,26 @@ static PetscErrorCode store(const hejiim_flow *flow, row *r, double rhs)
                         INSERT_VALUES);
 }
 
+/*
+ * A wake that reaches cells far too long to carry it makes the nine-point scheme unstable. In the
+ * stretched part, and never in the even one, viscosity is added to bound the cell's Péclet number.
+ */
+static double viscosity_at(const hejiim_flow *flow, int i, int j)
+{
+    const double most_peclet = 20;
+    const hj_axis *x = &flow->grid->x, *y = &flow->grid->y;
+    const ptrdiff_t at = hj_at(flow->grid, i, j);
+    const double excess = fabs(flow->u[HJ_NEXT][at]) * (x->metric[i] - x->h) +
+                          fabs(flow->v[HJ_NEXT][at]) * (y->metric[j] - y->h);
+    return hj_max(flow->viscosity, excess / most_peclet);
+}
+
 static PetscErrorCode store_nine_point(const hejiim_flow *flow, int i, int j, double dt)
 {
     const hejiim_grid *grid = flow->grid;
     const double ahead = flow->clock.steps < DAMPING_STEPS ? 1 : 0.5;
     const ptrdiff_t centre = hj_at(grid, i, j);
+    const double viscosity = viscosity_at(flow, i, j);
     hj_block_samples samples;
     hj_nine_point weights;
     PetscInt columns[HJ_BLOCK];
@@ -96,7 +111,7 @@ static PetscErrorCode store_nine_point(const hejiim_flow *flow, int i, int j, do
         const int offset = (k / 3 - 1) * grid->y.n + k % 3 - 1;
         const ptrdiff_t at = centre + offset;
         columns[k] = i * grid->y.n + j + offset;
-        samples.beta[k] = flow->viscosity;
+        samples.beta[k] = viscosity;
         samples.kappa[k] = 0;
         samples.c[k] = -(ahead * flow->u[HJ_NEXT][at] + (1 - ahead) * flow->u[HJ_NOW][at]);
         samples.d[k] = -(ahead * flow->v[HJ_NEXT][at] + (1 - ahead) * flow->v[HJ_NOW][at]);

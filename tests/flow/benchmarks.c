@@ -16,6 +16,7 @@ static state channel_inflow(double t, double x, double y)
 
 static void settle(const run *r, bool in_time)
 {
+    figure("%s:", in_time ? "By marching" : "By the steady solver");
     OK(in_time ? hejiim_flow_advance_to_steady(r->flow, 1e-5, 500)
                : hejiim_flow_solve_steady(r->flow, 1e-7));
 }
@@ -64,7 +65,10 @@ static run cylinder(double reynolds, int cells)
     return r;
 }
 
-/* The references are body-fitted finite-element solutions in the same box. */
+/*
+ * The references are body-fitted finite-element solutions in the same box. The number picks the
+ * scheme: the implicit one needs twice the cells to come within 1%.
+ */
 START_TEST(cylinder_sheds_at_re_100)
 {
     const double t_end = 55, after = 40;
@@ -72,6 +76,8 @@ START_TEST(cylinder_sheds_at_re_100)
     double strouhal, mean, amplitude;
     run r = cylinder(100, 16);
     OK(hejiim_flow_set_scheme(r.flow, _i));
+    OK(hejiim_flow_set_tolerance(r.flow, 1e-7));
+    figure("%s scheme:", _i ? "Implicit" : "Explicit");
     OK(hejiim_flow_set_disturbance(r.flow, 1.5, 0, 0.5, 0.5));
     OK(hejiim_signal_create(&cd));
     OK(hejiim_signal_create(&cl));
@@ -84,9 +90,9 @@ START_TEST(cylinder_sheds_at_re_100)
     OK(hejiim_signal_measure(cl, after, HEJIIM_STATISTIC_FREQUENCY, &strouhal));
     OK(hejiim_signal_measure(cl, after, HEJIIM_STATISTIC_AMPLITUDE, &amplitude));
     OK(hejiim_signal_measure_over(cd, cl, after, HEJIIM_STATISTIC_MEAN, &mean));
-    expect_near("Cylinder, Re 100, 16 cells, St", strouhal, 0.17907, _i ? 0.02 : 5e-3);
+    expect_near("Cylinder, Re 100, 16 cells, St", strouhal, 0.17907, _i ? 0.01 : 5e-3);
     expect_near("Cylinder, Re 100, 16 cells, mean Cd", mean, 1.4888, _i ? 0.02 : 5e-3);
-    expect_near("Cylinder, Re 100, 16 cells, Cl amplitude", amplitude, 0.3588, _i ? 0.05 : 0.015);
+    expect_near("Cylinder, Re 100, 16 cells, Cl amplitude", amplitude, 0.3588, _i ? 0.1 : 0.015);
     hejiim_signal_destroy(&cd);
     hejiim_signal_destroy(&cl);
     run_end(&r);
@@ -110,6 +116,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, channel_2d1_of_schaefer_and_turek, 0, 2);
     tcase_add_loop_test(tests, cavity_of_botella_and_peyret, 0, 2);
-    tcase_add_loop_test(tests, cylinder_sheds_at_re_100, 0, 1);
+    tcase_add_loop_test(tests, cylinder_sheds_at_re_100, 0, 2);
     tcase_add_test(tests, cylinder_at_re_1000_stays_bounded_on_a_grid_that_is_too_coarse);
 }
