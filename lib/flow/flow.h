@@ -335,6 +335,6 @@ hejiim_status hj_flow_find_loads(hejiim_flow *flow, const hj_time_weights *weigh
  */
 hejiim_status hj_implicit_set_source(hejiim_flow *flow, const hj_time_weights *weights, double dt);
 hejiim_status hj_implicit_create(hejiim_flow *flow);
-void hj_implicit_destroy(struct hj_implicit *implicit);
+void hj_implicit_destroy(struct hj_implicit *self);
 
 #endif
