@@ -12,27 +12,27 @@ typedef struct {
     const char *name;
     size_t offset;
     number_type type;
-    double least, most;
     bool optional; /* files may lack it, and it is then 0: so must every member added later be */
+    double least, most;
 } clock_member;
 
 #define MEMBER(m)                                                                                  \
     offsetof(hj_clock, m), _Generic((hj_clock){0}.m, double : REAL, int : INT, long : LONG)
 
 static const clock_member clock_members[] = {
-    {"t", MEMBER(t), 0, HJ_HUGE, false},
-    {"dt", MEMBER(dt), 0, HJ_HUGE, false},
-    {"previous_dt", MEMBER(previous_dt), 0, HJ_HUGE, false},
-    {"steps", MEMBER(steps), 0, (double)(LONG_MAX / 2), false},
-    {"levels", MEMBER(known), 1, 3, false},
-    {"rate", MEMBER(rate), 0, DBL_MAX, false},
-    {"outlet_speed", MEMBER(outlet_speed), 0, DBL_MAX, false},
-    {"usual_speed", MEMBER(usual_speed), 0, DBL_MAX, false},
-    {"chosen_dt", MEMBER(chosen_dt), 0, DBL_MAX, true},
-    {"peak_rate", MEMBER(peak_rate), 0, DBL_MAX, true},
-    {"calm_steps", MEMBER(calm_steps), 0, 1e9, true},
-    {"drive", MEMBER(drive), 0, DBL_MAX, true},
-    {"gain", MEMBER(gain), 0, DBL_MAX, true},
+    {"t", MEMBER(t), false, 0, HJ_HUGE},
+    {"dt", MEMBER(dt), false, 0, HJ_HUGE},
+    {"previous_dt", MEMBER(previous_dt), false, 0, HJ_HUGE},
+    {"steps", MEMBER(steps), false, 0, (double)(LONG_MAX / 2)},
+    {"levels", MEMBER(known), false, 1, 3},
+    {"rate", MEMBER(rate), false, 0, DBL_MAX},
+    {"outlet_speed", MEMBER(outlet_speed), false, 0, DBL_MAX},
+    {"usual_speed", MEMBER(usual_speed), false, 0, DBL_MAX},
+    {"chosen_dt", MEMBER(chosen_dt), true, 0, DBL_MAX},
+    {"peak_rate", MEMBER(peak_rate), true, 0, DBL_MAX},
+    {"calm_steps", MEMBER(calm_steps), true, 0, 1e9},
+    {"drive", MEMBER(drive), true, 0, DBL_MAX},
+    {"gain", MEMBER(gain), true, 0, DBL_MAX},
 };
 
 _Static_assert(sizeof(hj_clock) <= COUNT(clock_members) * sizeof(double),

@@ -1,7 +1,7 @@
 /* A run that is saved and restored goes on as one that never stopped. */
 #include "scene.h"
 
-enum { HALF = 12, MOST_NODES = 2000, MOST_PARTICLES = 100 };
+enum { HALF = 12, MOST_NODES = 8000, MOST_PARTICLES = 100 };
 
 /* All that a user can read of a scene. */
 typedef struct {
@@ -118,6 +118,13 @@ START_TEST(a_review_of_the_step)
 }
 END_TEST
 
+/* Even on three ranks, each part of a field is more than one message holds. */
+START_TEST(a_field_of_many_messages)
+{
+    check_restart((recipe){.motion = NO_BODY, .tolerance = tight, .more_cells = 200}, 3, round_off);
+}
+END_TEST
+
 START_TEST(saving_does_not_change_the_run)
 {
     static reading expected;
@@ -169,6 +176,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, enter_scratch, leave_scratch);
+    tcase_add_test(tests, a_field_of_many_messages);
     if (world_size() > 1) {
         tcase_add_loop_test(tests, a_relay_over_more_and_more_ranks, 0, 6);
         tcase_add_loop_test(tests, each_motion_scheme_and_kind_of_step, 4 * SPRUNG, 4 * SPRUNG + 2);
