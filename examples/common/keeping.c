@@ -46,7 +46,7 @@ static void catch_signal(int number)
     }
 }
 
-static void catch_signals(void)
+void keeper_catch_signals(void)
 {
     struct sigaction action = {.sa_handler = catch_signal, .sa_flags = SA_RESTART};
     sigfillset(&action.sa_mask);
@@ -121,7 +121,7 @@ keeper keeper_begin(simulation *s)
         restore(&k, s);
     TRY(hejiim_flow_start(s->flow));
     if (!s->steady)
-        catch_signals();
+        keeper_catch_signals();
     if (asked.vtk_every > 0)
         begin_series(&k, s);
     return k;

@@ -20,6 +20,9 @@ void keeper_add_options(void);
  */
 keeper keeper_begin(simulation *s);
 
+/* Does the latter for a steady run, once there is nothing left but to write its files. */
+void keeper_catch_signals(void);
+
 /* After each step: writes what is due. False if the run is to stop, and has been saved. */
 bool keeper_offer(keeper *k, const simulation *s, double t);
 

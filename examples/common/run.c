@@ -78,6 +78,7 @@ static hejiim_status find_steady_state(simulation *s, outputs *out)
     const double started = example_clock();
     const hejiim_status status =
         hejiim_flow_solve_steady(s->flow, steady_tolerance * s->speed / s->diameter);
+    keeper_catch_signals();
     if (status == HEJIIM_OK)
         observe(s, out, started);
     return status;
