@@ -102,12 +102,13 @@ static outputs open_outputs(simulation *s)
     return out;
 }
 
-static void close_outputs(const simulation *s, outputs *out)
+static void close_outputs(const simulation *s, outputs *out, bool failed)
 {
     progress_clear(&out->bar);
     if (out->forces)
         example_close(out->forces, "forces.csv");
     film_end(&out->frames);
+    keeper_end(&out->kept, s, failed);
     snapshot_write(s);
 }
 
@@ -131,8 +132,7 @@ void simulation_run(simulation *s)
     /* A run that has failed still leaves its last good state to look at. */
     char cause[512];
     snprintf(cause, sizeof cause, "%s", hejiim_error_message());
-    close_outputs(s, &out);
-    keeper_end(&out.kept, s, status != HEJIIM_OK);
+    close_outputs(s, &out, status != HEJIIM_OK);
     if (status == HEJIIM_ERROR_DIVERGED)
         warn_once_if_coarse(s, &out);
     if (status != HEJIIM_OK)
