@@ -1,1 +1,2 @@
 executable('shapes', 'shapes.c', dependencies: hejiim_internal_dep)
+executable('multigrid', 'multigrid.c', dependencies: hejiim_dep)

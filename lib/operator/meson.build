@@ -1,1 +1,2 @@
-sources += files('nine_point.c')
+sources += files('box_rows.c', 'elliptic.c', 'equations.c', 'krylov.c', 'multigrid.c',
+  'nine_point.c', 'parabolic.c', 'problem.c', 'reading.c', 'terms.c')

@@ -1,1 +1,7 @@
-check_programs += {'operator/fit': [1], 'operator/nine_point': [1]}
+check_programs += {
+  'operator/accuracy': [1],
+  'operator/fit': [1],
+  'operator/nine_point': [1],
+  'operator/refusals': [1, 3],
+  'operator/solving': [1, 2, 3],
+}

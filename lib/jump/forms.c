@@ -1,0 +1,104 @@
+#include "jump/forms.h"
+
+#include <stdlib.h>
+
+static int first_term(const hj_forms *forms, int form)
+{
+    return form > 0 ? forms->ends.at[form - 1] : 0;
+}
+
+hejiim_status hj_forms_add_multiple(hj_forms *forms, const hj_forms *others, int form,
+                                    double factor)
+{
+    for (int k = first_term(others, form); k < others->ends.at[form]; k++)
+        HJ_TRY(hj_forms_add(forms, others->nodes.at[k], factor * others->weights.at[k]));
+    return HEJIIM_OK;
+}
+
+void hj_forms_clear(hj_forms *forms)
+{
+    free(forms->nodes.at);
+    free(forms->weights.at);
+    free(forms->ends.at);
+    *forms = (hj_forms){.matrix = forms->matrix, .input = forms->input, .output = forms->output};
+}
+
+static PetscErrorCode preallocate(const hj_forms *forms)
+{
+    PetscInt low, high, all, *own, *other;
+    PetscCall(VecGetOwnershipRange(forms->input, &low, &high));
+    PetscCall(VecGetSize(forms->input, &all));
+    PetscCall(PetscCalloc2(forms->ends.count + 1, &own, forms->ends.count + 1, &other));
+    for (int form = 0; form < forms->ends.count; form++) {
+        for (int k = first_term(forms, form); k < forms->ends.at[form]; k++)
+            (forms->nodes.at[k] >= low && forms->nodes.at[k] < high ? own : other)[form]++;
+        own[form] = PetscMin(own[form], high - low);
+        other[form] = PetscMin(other[form], all - (high - low));
+    }
+    const PetscErrorCode code = MatXAIJSetPreallocation(forms->matrix, 1, own, other, NULL, NULL);
+    PetscCall(PetscFree2(own, other));
+    return code;
+}
+
+static PetscErrorCode create_matrix(hj_forms *forms, MPI_Comm comm, int columns)
+{
+    const int rows = forms->ends.count;
+    PetscCall(VecCreateMPIWithArray(comm, 1, columns, PETSC_DECIDE, NULL, &forms->input));
+    PetscCall(VecCreateMPIWithArray(comm, 1, rows, PETSC_DECIDE, NULL, &forms->output));
+    PetscCall(MatCreate(comm, &forms->matrix));
+    PetscCall(MatSetSizes(forms->matrix, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE));
+    PetscCall(MatSetType(forms->matrix, MATAIJ));
+    PetscCall(preallocate(forms));
+    PetscCall(MatSetOption(forms->matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+    return MatSetOption(forms->matrix, MAT_USE_INODES, PETSC_FALSE);
+}
+
+static PetscErrorCode assemble(hj_forms *forms, MPI_Comm comm, int columns)
+{
+    PetscInt row = 0;
+    PetscCall(forms->matrix ? MatZeroEntries(forms->matrix) : create_matrix(forms, comm, columns));
+    PetscCall(MatGetOwnershipRange(forms->matrix, &row, NULL));
+    for (int form = 0; form < forms->ends.count; form++, row++) {
+        const int first = first_term(forms, form), count = forms->ends.at[form] - first;
+        if (count > 0)
+            PetscCall(MatSetValues(forms->matrix, 1, &row, count, forms->nodes.at + first,
+                                   forms->weights.at + first, ADD_VALUES));
+    }
+    PetscCall(MatAssemblyBegin(forms->matrix, MAT_FINAL_ASSEMBLY));
+    return MatAssemblyEnd(forms->matrix, MAT_FINAL_ASSEMBLY);
+}
+
+hejiim_status hj_forms_assemble_over(hj_forms *forms, MPI_Comm comm, int owned, hejiim_status built)
+{
+    HJ_TRY(hj_agree(comm, built));
+    return HJ_PETSC_STATUS(assemble(forms, comm, owned));
+}
+
+hejiim_status hj_forms_assemble(hj_forms *forms, const hejiim_grid *grid, hejiim_status built)
+{
+    return hj_forms_assemble_over(forms, grid->comm, (int)hj_field_size(grid), built);
+}
+
+static PetscErrorCode apply(const hj_forms *forms, const double *field, double *values)
+{
+    PetscCall(VecPlaceArray(forms->input, field));
+    PetscCall(VecPlaceArray(forms->output, values));
+    PetscCall(MatMult(forms->matrix, forms->input, forms->output));
+    PetscCall(VecResetArray(forms->input));
+    return VecResetArray(forms->output);
+}
+
+hejiim_status hj_forms_apply(const hj_forms *forms, const double *field, double *values)
+{
+    return HJ_PETSC_STATUS(apply(forms, field, values));
+}
+
+void hj_forms_free(hj_forms *forms)
+{
+    hj_forms_clear(forms);
+    if (hj_runtime_alive()) {
+        MatDestroy(&forms->matrix);
+        VecDestroy(&forms->input);
+        VecDestroy(&forms->output);
+    }
+}

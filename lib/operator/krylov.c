@@ -1,0 +1,199 @@
+#include "operator/krylov.h"
+
+#include "operator/multigrid.h"
+
+#include <math.h>
+#include <stdio.h>
+
+hj_krylov hj_krylov_default(hj_equations *equations, const char *prefix)
+{
+    hj_krylov krylov = {.equations = equations,
+                        .preconditioner = HEJIIM_PRECONDITIONER_ILU,
+                        .tolerance = 1e-12,
+                        .most_iterations = 10000,
+                        .reason = ""};
+    snprintf(krylov.prefix, sizeof krylov.prefix, "%s", prefix);
+    return krylov;
+}
+
+hejiim_status hj_krylov_set_preconditioner(hj_krylov *krylov, hejiim_preconditioner preconditioner)
+{
+    HJ_REQUIRE(preconditioner == HEJIIM_PRECONDITIONER_ILU ||
+                   preconditioner == HEJIIM_PRECONDITIONER_MULTIGRID,
+               "preconditioner is %d; an interface problem takes HEJIIM_PRECONDITIONER_ILU or "
+               "HEJIIM_PRECONDITIONER_MULTIGRID",
+               (int)preconditioner);
+    krylov->outdated |= preconditioner != krylov->preconditioner;
+    krylov->preconditioner = preconditioner;
+    return HEJIIM_OK;
+}
+
+hejiim_status hj_krylov_set_tolerance(hj_krylov *krylov, double tolerance, int most_iterations)
+{
+    HJ_REQUIRE(tolerance > 0 && tolerance < 1, "tolerance is %g; it must lie between 0 and 1",
+               tolerance);
+    HJ_REQUIRE(most_iterations > 0, "most_iterations is %d; it must be positive", most_iterations);
+    HJ_TRY(hj_runtime_check());
+    if (krylov->ksp)
+        HJ_PETSC(KSPSetTolerances(krylov->ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
+                                  most_iterations));
+    krylov->tolerance = tolerance;
+    krylov->most_iterations = most_iterations;
+    return HEJIIM_OK;
+}
+
+hejiim_status hj_krylov_set_prefix(hj_krylov *krylov, const char *prefix)
+{
+    HJ_TRY(hj_set_prefix(krylov->prefix, prefix));
+    krylov->outdated = true;
+    return HEJIIM_OK;
+}
+
+hejiim_status hj_krylov_get_work(const hj_krylov *krylov, long *latest, long *total,
+                                 long *assemblies)
+{
+    HJ_OUTPUT(latest, krylov->latest);
+    HJ_OUTPUT(total, krylov->total);
+    HJ_OUTPUT(assemblies, krylov->equations->assemblies);
+    return HEJIIM_OK;
+}
+
+static PetscErrorCode configure(hj_krylov *krylov)
+{
+    /* A first guess may be far larger than the solution, which is no sign of divergence. */
+    PetscCall(KSPSetTolerances(krylov->ksp, krylov->tolerance, PETSC_DEFAULT, PETSC_MAX_REAL,
+                               krylov->most_iterations));
+    PetscCall(KSPSetInitialGuessNonzero(krylov->ksp, PETSC_TRUE));
+    return KSPSetFromOptions(krylov->ksp);
+}
+
+static hejiim_status create_ksp(hj_krylov *krylov)
+{
+    krylov->outdated = true;
+    HJ_PETSC(KSPDestroy(&krylov->ksp));
+    HJ_TRY(hj_ksp_create(krylov->equations->grid->comm, krylov->prefix, "", krylov->tolerance,
+                         &krylov->ksp));
+    if (krylov->preconditioner == HEJIIM_PRECONDITIONER_MULTIGRID)
+        HJ_TRY(hj_multigrid_attach(krylov->equations, krylov->ksp));
+    HJ_PETSC(configure(krylov));
+    krylov->outdated = false;
+    return HEJIIM_OK;
+}
+
+hejiim_status hj_krylov_get_ksp(hj_krylov *krylov, KSP *ksp)
+{
+    Mat matrix = krylov->equations->rows.matrix;
+    if (!krylov->ksp || krylov->outdated)
+        HJ_TRY(create_ksp(krylov));
+    if (matrix)
+        HJ_PETSC(KSPSetOperators(krylov->ksp, matrix, matrix));
+    *ksp = krylov->ksp;
+    return HEJIIM_OK;
+}
+
+/* The norms of the residual and of the right side, with each row divided by its diagonal. */
+static PetscErrorCode measure(hj_krylov *krylov, double *residual, double *right_side)
+{
+    const hj_equations *equations = krylov->equations;
+    Vec diagonal = krylov->work[0], scaled = krylov->work[1];
+    PetscCall(MatGetDiagonal(equations->rows.matrix, diagonal));
+    PetscCall(MatResidual(equations->rows.matrix, equations->right_side, krylov->unknown, scaled));
+    PetscCall(VecPointwiseDivide(scaled, scaled, diagonal));
+    PetscCall(VecNorm(scaled, NORM_2, residual));
+    PetscCall(VecPointwiseDivide(scaled, equations->right_side, diagonal));
+    return VecNorm(scaled, NORM_2, right_side);
+}
+
+/* A nearly singular preconditioner can make a wrong answer look converged. */
+static hejiim_status verify(hj_krylov *krylov)
+{
+    double residual = 0, right_side = 0, tolerance = 0;
+    HJ_PETSC(measure(krylov, &residual, &right_side));
+    HJ_PETSC(KSPGetTolerances(krylov->ksp, &tolerance, NULL, NULL, NULL));
+    if (!(residual <= fmax(1e-4, 1e6 * tolerance) * right_side))
+        return HJ_FAIL(HEJIIM_ERROR_SOLVER,
+                       "the solve for u left a relative residual of %.2g: the problem is singular "
+                       "or nearly so. Look for a part of the medium with only fluxes given around "
+                       "it, or a positive kappa at resonance",
+                       residual / right_side);
+    krylov->verified = krylov->equations->assemblies;
+    return HEJIIM_OK;
+}
+
+static hejiim_status solve_by_ksp(hj_krylov *krylov)
+{
+    KSP ksp;
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    HJ_TRY(hj_krylov_get_ksp(krylov, &ksp));
+    const hejiim_status status =
+        hj_ksp_solve(ksp, "u", krylov->equations->right_side, krylov->unknown, &krylov->latest);
+    krylov->total += krylov->latest;
+    HJ_PETSC(KSPGetConvergedReason(ksp, &reason));
+    krylov->reason = KSPConvergedReasons[reason];
+    HJ_TRY(status);
+    return krylov->verified == krylov->equations->assemblies ? HEJIIM_OK : verify(krylov);
+}
+
+static hejiim_status solve_by_host(hj_krylov *krylov)
+{
+    const hj_equations *equations = krylov->equations;
+    const int code = krylov->host_solve(krylov->host_context, equations->rows.matrix,
+                                        equations->right_side, krylov->unknown);
+    krylov->reason = "";
+    return hj_agree(equations->grid->comm,
+                    code ? HJ_FAIL(HEJIIM_ERROR_CALLBACK, "the host's solver returned %d", code)
+                         : HEJIIM_OK);
+}
+
+/* Sets the unknown to the guess, or to zero if that is the answer. */
+static PetscErrorCode start_from(hj_krylov *krylov, const double *field)
+{
+    Vec right_side = krylov->equations->right_side;
+    double *values, size;
+    if (!krylov->unknown) {
+        PetscCall(VecDuplicate(right_side, &krylov->unknown));
+        PetscCall(VecDuplicate(right_side, &krylov->work[0]));
+        PetscCall(VecDuplicate(right_side, &krylov->work[1]));
+    }
+    PetscCall(VecNorm(right_side, NORM_INFINITY, &size));
+    if (size == 0)
+        return VecSet(krylov->unknown, 0);
+    PetscCall(VecGetArrayWrite(krylov->unknown, &values));
+    PetscCall(PetscArraycpy(values, field, hj_field_size(krylov->equations->grid)));
+    return VecRestoreArrayWrite(krylov->unknown, &values);
+}
+
+/* The norm is the 2-norm because a NaN can slip through a maximum. */
+static PetscErrorCode keep_if_usable(hj_krylov *krylov, double *field, bool *usable)
+{
+    const double *values;
+    double size;
+    PetscCall(VecNorm(krylov->unknown, NORM_2, &size));
+    *usable = size < HJ_HUGE * HJ_HUGE;
+    PetscCall(VecGetArrayRead(krylov->unknown, &values));
+    if (*usable)
+        PetscCall(PetscArraycpy(field, values, hj_field_size(krylov->equations->grid)));
+    return VecRestoreArrayRead(krylov->unknown, &values);
+}
+
+hejiim_status hj_krylov_solve(hj_krylov *krylov, double *field)
+{
+    bool usable = false;
+    krylov->latest = 0;
+    HJ_PETSC(start_from(krylov, field));
+    HJ_TRY(krylov->host_solve ? solve_by_host(krylov) : solve_by_ksp(krylov));
+    HJ_PETSC(keep_if_usable(krylov, field, &usable));
+    if (!usable)
+        return HJ_FAIL(HEJIIM_ERROR_SOLVER, "the solve for u gave NaN or values beyond 1e60");
+    return HEJIIM_OK;
+}
+
+void hj_krylov_free(hj_krylov *krylov)
+{
+    if (!hj_runtime_alive())
+        return;
+    KSPDestroy(&krylov->ksp);
+    VecDestroy(&krylov->unknown);
+    VecDestroy(&krylov->work[0]);
+    VecDestroy(&krylov->work[1]);
+}
