@@ -1,12 +1,27 @@
 /* The paper's test case 4: two fixed cylinders, one behind the other. */
 #include "simulation.h"
 
+/* From just ahead of the first cylinder, and only for as long as it takes to fill the picture. */
+static void release_dye(const simulation *s)
+{
+    const double heights[] = {-0.25, -0.08, -0.02, 0.02, 0.08, 0.25}, interval = 0.04, time = 22;
+    double t;
+    int sources;
+    TRY(hejiim_flow_get_time(s->flow, &t, NULL, NULL));
+    TRY(hejiim_tracers_get_source_count(s->tracers, &sources));
+    if (s->steady || t < s->t_end - time || sources > 0)
+        return;
+    for (size_t k = 0; k < sizeof heights / sizeof *heights; k++)
+        TRY(hejiim_tracers_add_source(s->tracers, -0.7, heights[k], interval, NULL));
+}
+
 /* A probe halfway between the cylinders. Vortices that pass it make v swing by about U. */
 static double watch_gap(const simulation *s, void *context)
 {
     const double *at = context;
     double v;
     TRY(hejiim_flow_probe(s->flow, HEJIIM_FIELD_V, 1, &at[0], &at[1], &v));
+    release_dye(s);
     return v;
 }
 
@@ -32,15 +47,6 @@ static void report_gap(const simulation *s)
     hejiim_signal_destroy(&v);
 }
 
-/* Dye from just ahead of the first cylinder, so that it enters the layers on its wall. */
-static void release_dye(const simulation *s)
-{
-    const double heights[] = {-0.25, -0.08, -0.02, 0.02, 0.08, 0.25}, interval = 0.03;
-    for (size_t k = 0; k < sizeof heights / sizeof *heights; k++)
-        TRY(hejiim_tracers_add_source(s->tracers, -0.6, heights[k], interval, NULL));
-    TRY(hejiim_tracers_set_lifetime(s->tracers, 30));
-}
-
 int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
@@ -59,8 +65,6 @@ int main(int argc, char **argv)
     simulation_add_cylinder(&s, 0, 0, 0, 0);
     simulation_add_cylinder(&s, pitch, offset, 0, 0);
     simulation_create_stream(&s);
-    if (!s.steady)
-        release_dye(&s);
 
     double gap[2] = {pitch / 2, offset / 2};
     s.watch = watch_gap;
