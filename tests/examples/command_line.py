@@ -149,7 +149,19 @@ class Answers(Case):
             self.assert_close(results[name], value, 0.03)
 
     def test_steady_channel_against_schaefer_and_turek(self):
-        self.assert_close(self.results("channel --cells 12")["cd_mean"], 5.579535, 0.01)
+        results = self.results("channel --cells 12")
+        self.assert_close(results["cd_mean"], 5.579535, 0.01)
+        self.assert_close(results["pressure_drop"], 0.11752017, 0.02)
+
+    def test_steady_wake_against_body_fitted_elements_and_its_own_surface(self):
+        results = self.results("cylinder --steady --re 40 --cells 16 --out .")
+        self.assert_close(results["wake_length"], 2.191, 0.005)
+        wall = np.genfromtxt(self.here / "surface.csv", delimiter=",", names=True)
+        drag = -2 * np.pi * np.mean(wall["cp"] * wall["x"] + wall["cf"] * wall["y"])
+        self.assert_close(drag, 1.79209, 0.01)
+        back = wall[(wall["y"] > 0.1) & (wall["cf"] > 0)][-1]
+        self.assertAlmostEqual(results["separation_angle"],
+                               np.degrees(np.arctan2(back["y"], -back["x"])), delta=0.5)
 
     def test_cavity_against_botella_and_peyret(self):
         self.assert_close(self.results("cavity --cells 64")["psi_min"], -0.1189366, 0.03)
