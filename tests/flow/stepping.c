@@ -230,8 +230,10 @@ START_TEST(steady_solver_that_fails_changes_nothing)
     run tried = wake_variant(_i ? MOVING : FIXED), left_alone = wake_variant(_i ? MOVING : FIXED);
     march(&tried, 0.05, 4);
     march(&left_alone, 0.05, 4);
-    FAILS(hejiim_flow_solve_steady(tried.flow, 1e-30),
-          _i ? HEJIIM_ERROR_STATE : HEJIIM_ERROR_SOLVER, "steady");
+    ck_assert(!PetscOptionsSetValue(NULL, "-flow_steady_ksp_max_it", "0"));
+    const hejiim_status status = hejiim_flow_solve_steady(tried.flow, 1e-10);
+    ck_assert(!PetscOptionsClearValue(NULL, "-flow_steady_ksp_max_it"));
+    FAILS(status, _i ? HEJIIM_ERROR_STATE : HEJIIM_ERROR_SOLVER, "steady");
     ck_assert_double_eq(snapshot_gap(snapshot_of(&tried), snapshot_of(&left_alone)), 0);
     march(&tried, 0.1, 4);
     march(&left_alone, 0.1, 4);
