@@ -24,6 +24,8 @@ static const double most_for_ghost = 60, most_for_value = 150, most_for_slope = 
 static const double most_over_anchor = 8;
 enum { LEAST_DEPTH = 3 };
 
+static const double most_on_line = 1.5; /* see leaves_pivot() */
+
 static void add_point(hj_fit *fit, double x, double y, double weight)
 {
     fit->x[fit->count] = x;
@@ -110,6 +112,50 @@ static hejiim_status is_deep(const hj_partition *partition, const hj_patch_plan 
     return HEJIIM_OK;
 }
 
+/*
+ * Under a flux condition, the ghost's weights on the grid line of nodes nearest to it must sum to
+ * well under 2, or that line gets a negative pivot; along a long, straight stretch of interface
+ * incomplete factors are then unstable.
+ */
+static bool leaves_pivot(const hejiim_grid *grid, const hj_patch_plan *plan, hj_patch *patch)
+{
+    const hj_point own = hj_node_point(grid, plan->i, plan->j);
+    const bool along_x = plan->target.y == own.y, along_y = plan->target.x == own.x;
+    double value[HJ_FIT_MAX_POINTS], slope[HJ_FIT_MAX_POINTS], sum = 0;
+    if (!plan->anchored || along_x == along_y)
+        return true;
+    hj_patch_value(patch, plan->target, value);
+    hj_patch_slope(patch, plan->outward, slope);
+    for (int k = 0; k < patch->count; k++)
+        if (along_x ? patch->node[k] / grid->y.n == plan->i : patch->node[k] % grid->y.n == plan->j)
+            sum += value[k] - value[patch->count] * slope[k] / slope[patch->count];
+    return sum < most_on_line;
+}
+
+static bool try_fit(const hj_partition *partition, const hj_patch_plan *plan, int degree,
+                    int widening, hj_patch *patch)
+{
+    gather(partition, plan, degree + extra_radius + widening, patch);
+    if (plan->anchored)
+        add_point(&patch->fit, 0, 0, anchor_weight);
+    return is_sound(patch, plan, degree);
+}
+
+/* The narrowest sound fit that leaves a pivot, or failing that the widest sound one. */
+static bool try_degree(const hj_partition *partition, const hj_patch_plan *plan, int degree,
+                       hj_patch *patch)
+{
+    int widest = -1;
+    for (int widening = 0; widening < WIDENINGS; widening++) {
+        if (!try_fit(partition, plan, degree, widening, patch))
+            continue;
+        if (widening == WIDENINGS - 1 || leaves_pivot(partition->grid, plan, patch))
+            return true;
+        widest = widening;
+    }
+    return widest >= 0 && try_fit(partition, plan, degree, widest, patch);
+}
+
 hejiim_status hj_patch_fit(const hj_partition *partition, hj_patch_plan plan, hj_patch *patch)
 {
     patch->centre = plan.centre;
@@ -119,13 +165,8 @@ hejiim_status hj_patch_fit(const hj_partition *partition, hj_patch_plan plan, hj
     if (plan.anchored)
         HJ_TRY(is_deep(partition, &plan, patch, &deep));
     for (int degree = plan.degree; deep && degree >= LEAST_DEGREE; degree--)
-        for (int widening = 0; widening < WIDENINGS; widening++) {
-            gather(partition, &plan, degree + extra_radius + widening, patch);
-            if (plan.anchored)
-                add_point(&patch->fit, 0, 0, anchor_weight);
-            if (is_sound(patch, &plan, degree))
-                return HEJIIM_OK;
-        }
+        if (try_degree(partition, &plan, degree, patch))
+            return HEJIIM_OK;
     return HJ_FAIL(
         HEJIIM_ERROR_GEOMETRY,
         "region %d is too narrow or too sharply curved for the grid near (%g, %g): it "

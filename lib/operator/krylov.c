@@ -77,6 +77,7 @@ static hejiim_status create_ksp(hj_krylov *krylov)
         HJ_TRY(hj_multigrid_attach(krylov->equations, krylov->ksp));
     HJ_PETSC(configure(krylov));
     krylov->outdated = false;
+    krylov->coarsened = 0;
     return HEJIIM_OK;
 }
 
@@ -87,6 +88,11 @@ hejiim_status hj_krylov_get_ksp(hj_krylov *krylov, KSP *ksp)
         HJ_TRY(create_ksp(krylov));
     if (matrix)
         HJ_PETSC(KSPSetOperators(krylov->ksp, matrix, matrix));
+    if (krylov->preconditioner == HEJIIM_PRECONDITIONER_MULTIGRID &&
+        krylov->coarsened != krylov->equations->assemblies) {
+        HJ_TRY(hj_multigrid_update(krylov->equations, krylov->ksp));
+        krylov->coarsened = krylov->equations->assemblies;
+    }
     *ksp = krylov->ksp;
     return HEJIIM_OK;
 }

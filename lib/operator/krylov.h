@@ -17,7 +17,8 @@ typedef struct hj_krylov {
     void *host_context;
 
     KSP ksp;
-    bool outdated; /* the KSP was made for another preconditioner or prefix */
+    bool outdated;  /* the KSP was made for another preconditioner or prefix */
+    long coarsened; /* the assembly that multigrid's levels were made from */
     Vec unknown, work[2];
     long latest, total, verified; /* iterations, and the assembly whose solve was last verified */
     const char *reason;

@@ -1,2 +1,2 @@
-sources += files('box_rows.c', 'elliptic.c', 'equations.c', 'krylov.c', 'multigrid.c',
-  'nine_point.c', 'parabolic.c', 'problem.c', 'reading.c', 'terms.c')
+sources += files('box_rows.c', 'elliptic.c', 'equations.c', 'krylov.c', 'low_order.c',
+  'multigrid.c', 'nine_point.c', 'parabolic.c', 'problem.c', 'reading.c', 'terms.c')

@@ -1,8 +1,10 @@
 #include "operator/multigrid.h"
 
+#include "operator/low_order.h"
+
 /*
- * Each level keeps every other line of the one above, and its matrix is the Galerkin product, so
- * that only the interpolation need know where the medium ends.
+ * Each level keeps every other line of the one above, and its matrix is a Galerkin product of
+ * the low-order twin, so that only the interpolation need know where the medium ends.
  */
 
 enum { MOST_LEVELS = 20, DIRECT_NODES = 5000, FEWEST_LINES = 9 };
@@ -177,8 +179,45 @@ hejiim_status hj_multigrid_attach(const hj_equations *equations, KSP ksp)
     HJ_PETSC(KSPGetPC(ksp, &multigrid));
     HJ_PETSC(PCSetType(multigrid, PCMG));
     HJ_PETSC(PCMGSetLevels(multigrid, count, NULL));
-    HJ_PETSC(PCMGSetGalerkin(multigrid, PC_MG_GALERKIN_BOTH));
     for (int k = 1; k < count; k++)
         HJ_TRY(join_levels(equations, levels[k - 1], levels[k], multigrid, count - k));
     return HEJIIM_OK;
+}
+
+static PetscErrorCode set_matrices(PC multigrid, Mat matrix, Mat twin)
+{
+    PetscInt count;
+    KSP smoother;
+    PetscCall(PCMGGetLevels(multigrid, &count));
+    PetscCall(PCMGGetSmoother(multigrid, count - 1, &smoother));
+    PetscCall(KSPSetOperators(smoother, matrix, matrix));
+    PetscCall(PCMGSetResidual(multigrid, count - 1, PCMGResidualDefault, matrix));
+    for (PetscInt number = count - 1; number > 0; number--) {
+        Mat interpolation, coarser;
+        PetscCall(PCMGGetInterpolation(multigrid, number, &interpolation));
+        PetscCall(MatPtAP(twin, interpolation, MAT_INITIAL_MATRIX, 2, &coarser));
+        PetscCall(MatProductClear(coarser)); /* or it would keep the twin alive */
+        PetscCall(PCMGGetSmoother(multigrid, number - 1, &smoother));
+        PetscCall(KSPSetOperators(smoother, coarser, coarser));
+        PetscCall(PCMGSetResidual(multigrid, number - 1, PCMGResidualDefault, coarser));
+        twin = coarser;
+        PetscCall(MatDestroy(&coarser)); /* the smoother holds it */
+    }
+    return 0;
+}
+
+hejiim_status hj_multigrid_update(const hj_equations *equations, KSP ksp)
+{
+    PC multigrid;
+    PetscBool ours;
+    HJ_PETSC(KSPGetPC(ksp, &multigrid));
+    HJ_PETSC(PetscObjectTypeCompare((PetscObject)multigrid, PCMG, &ours));
+    if (!ours)
+        return HEJIIM_OK;
+    hj_forms twin = {0};
+    hejiim_status status = hj_low_order_assemble(equations, &twin);
+    if (status == HEJIIM_OK)
+        status = HJ_PETSC_STATUS(set_matrices(multigrid, equations->rows.matrix, twin.matrix));
+    hj_forms_free(&twin);
+    return status;
 }

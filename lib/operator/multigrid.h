@@ -6,7 +6,10 @@
 
 #include <petscksp.h>
 
-/* Collective. Makes it the KSP's preconditioner; it then follows the KSP's matrix by itself. */
+/* Collective. Makes it the KSP's preconditioner. */
 hejiim_status hj_multigrid_attach(const hj_equations *equations, KSP ksp);
+
+/* Collective. Gives the levels their matrices, after an assembly; unless the PC is now another. */
+hejiim_status hj_multigrid_update(const hj_equations *equations, KSP ksp);
 
 #endif
