@@ -1,10 +1,23 @@
 #include "jump/forms.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 static int first_term(const hj_forms *forms, int form)
 {
     return form > 0 ? forms->ends.at[form - 1] : 0;
+}
+
+hejiim_status hj_forms_reserve(hj_forms *forms, ptrdiff_t terms)
+{
+    const int room = (int)PetscMin(terms, INT_MAX / 2);
+    hj_forms_clear(forms);
+    forms->nodes.at = hj_allocate(room, sizeof(PetscInt));
+    forms->weights.at = hj_allocate(room, sizeof(double));
+    if (!forms->nodes.at || !forms->weights.at)
+        return HEJIIM_ERROR_MEMORY;
+    forms->nodes.capacity = forms->weights.capacity = room;
+    return HEJIIM_OK;
 }
 
 hejiim_status hj_forms_add_multiple(hj_forms *forms, const hj_forms *others, int form,

@@ -28,6 +28,9 @@ static inline hejiim_status hj_forms_add(hj_forms *forms, int node, double weigh
     return HEJIIM_OK;
 }
 
+/* Gives an empty set room for a guess at its terms, to save growing. */
+hejiim_status hj_forms_reserve(hj_forms *forms, ptrdiff_t terms);
+
 /* Adds a multiple of a finished form of another set. */
 hejiim_status hj_forms_add_multiple(hj_forms *forms, const hj_forms *others, int form,
                                     double factor);

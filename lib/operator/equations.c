@@ -134,6 +134,8 @@ static void block_weights(const hj_equations *self, ptrdiff_t at, double weights
 static hejiim_status add_ghost(hj_equations *self, int cut, double weight, double rate_weight)
 {
     HJ_TRY(hj_forms_add_multiple(&self->rows, &self->corrections.forms, cut, weight));
+    if (self->rate == 0)
+        return HEJIIM_OK;
     return hj_forms_add_multiple(&self->rows, &self->corrections.rate_forms, cut, rate_weight);
 }
 
@@ -160,6 +162,7 @@ static hejiim_status add_row(hj_equations *self, int i, int j)
 
 static hejiim_status add_rows(hj_equations *self)
 {
+    HJ_TRY(hj_forms_reserve(&self->rows, 2 * HJ_BLOCK * hj_field_size(self->grid)));
     for (int i = self->grid->begin; i < self->grid->end; i++)
         for (int j = 0; j < self->grid->y.n; j++) {
             HJ_TRY(add_row(self, i, j));

@@ -63,7 +63,6 @@ static PetscErrorCode configure(hj_krylov *krylov)
     /* A first guess may be far larger than the solution, which is no sign of divergence. */
     PetscCall(KSPSetTolerances(krylov->ksp, krylov->tolerance, PETSC_DEFAULT, PETSC_MAX_REAL,
                                krylov->most_iterations));
-    PetscCall(KSPSetInitialGuessNonzero(krylov->ksp, PETSC_TRUE));
     return KSPSetFromOptions(krylov->ksp);
 }
 
@@ -126,11 +125,22 @@ static hejiim_status verify(hj_krylov *krylov)
     return HEJIIM_OK;
 }
 
+/* Knowing that a guess is zero saves PETSc a preconditioning, and a direct solve refuses any. */
+static PetscErrorCode declare_guess(KSP ksp, Vec guess)
+{
+    PetscBool direct;
+    double size;
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &direct));
+    PetscCall(VecNorm(guess, NORM_1, &size));
+    return KSPSetInitialGuessNonzero(ksp, size > 0 && !direct ? PETSC_TRUE : PETSC_FALSE);
+}
+
 static hejiim_status solve_by_ksp(hj_krylov *krylov)
 {
     KSP ksp;
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
     HJ_TRY(hj_krylov_get_ksp(krylov, &ksp));
+    HJ_PETSC(declare_guess(ksp, krylov->unknown));
     const hejiim_status status =
         hj_ksp_solve(ksp, "u", krylov->equations->right_side, krylov->unknown, &krylov->latest);
     krylov->total += krylov->latest;

@@ -62,6 +62,7 @@ static hejiim_status add_row(const hj_equations *equations, int i, int j, hj_for
 
 static hejiim_status add_rows(const hj_equations *equations, hj_forms *forms)
 {
+    HJ_TRY(hj_forms_reserve(forms, HJ_BLOCK * hj_field_size(equations->grid)));
     for (int i = equations->grid->begin; i < equations->grid->end; i++)
         for (int j = 0; j < equations->grid->y.n; j++) {
             HJ_TRY(add_row(equations, i, j, forms));

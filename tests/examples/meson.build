@@ -7,4 +7,7 @@ if get_option('examples')
   endforeach
   test('examples_restarts', python, args: [files('restarts.py'), meson.project_build_root() / 'examples'],
     suite: 'examples', env: test_env, timeout: 600)
+  test('examples_interfaces', python,
+    args: [files('interfaces.py'), meson.project_build_root() / 'examples'],
+    suite: 'examples', env: test_env, timeout: 600)
 endif

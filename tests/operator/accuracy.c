@@ -22,6 +22,16 @@ static double error_of(manufactured *m, bool unsteady)
     return error;
 }
 
+/* A stretched grid's widest cells shrink more slowly than its finest, and they set the error. */
+static double widest_cell(const hejiim_grid *grid)
+{
+    const double *x;
+    int nx;
+    OK(hejiim_grid_get_size(grid, &nx, NULL));
+    OK(hejiim_grid_get_coordinates(grid, &x, NULL));
+    return fmax(x[1] - x[0], x[nx - 1] - x[nx - 2]);
+}
+
 /* Even loop indices are elliptic and odd ones parabolic. */
 static double order_of(scene lay, int index, const char *name)
 {
@@ -29,7 +39,7 @@ static double order_of(scene lay, int index, const char *name)
     for (int level = 0; level < GRIDS; level++) {
         manufactured m;
         lay(&m, cells[level], index / 2);
-        spacing[level] = 1.0 / cells[level];
+        spacing[level] = widest_cell(m.grid);
         error[level] = error_of(&m, index % 2);
     }
     const double order = observed_order(GRIDS, spacing, error);

@@ -82,6 +82,23 @@ START_TEST(multigrid_iterations_barely_grow)
 }
 END_TEST
 
+/* A long, straight stretch of a good conductor's edge can make incomplete factors unstable. */
+START_TEST(multigrid_converges_beside_a_long_straight_interface)
+{
+    manufactured m;
+    begin(&m, even_grid(560, 560));
+    add_physical(&m, star(), 0);
+    m.media[0].size = 1e-3;
+    hejiim_elliptic *elliptic = make_elliptic(&m);
+    OK(hejiim_elliptic_set_preconditioner(elliptic, HEJIIM_PRECONDITIONER_MULTIGRID));
+    OK(hejiim_elliptic_set_tolerance(elliptic, 1e-12, 20));
+    OK(hejiim_elliptic_solve(elliptic));
+    ck_assert_double_lt(largest_error(&m, elliptic, NULL), 1e-7);
+    hejiim_elliptic_destroy(&elliptic);
+    end(&m);
+}
+END_TEST
+
 /* Noise under homogeneous conditions, on a star of the variant's kind and random size and place. */
 static hejiim_parabolic *make_noisy(int variant, unsigned short seed[3], double *u)
 {
@@ -217,11 +234,14 @@ START_TEST(a_host_solves_the_elliptic_system)
     ck_assert_double_lt(largest_error(&m, theirs, NULL), 1e-3);
     CLOSE(largest_error(&m, theirs, NULL), largest_error(&m, ours, NULL), 1e-3);
 
-    ck_assert_int_eq(PetscOptionsSetValue(NULL, "-mine_ksp_type", "gmres"), 0);
+    ck_assert_int_eq(PetscOptionsSetValue(NULL, "-mine_ksp_type", "preonly"), 0);
+    ck_assert_int_eq(PetscOptionsSetValue(NULL, "-mine_pc_type", "redundant"), 0);
     OK(hejiim_elliptic_set_options_prefix(ours, "mine_"));
     OK(hejiim_elliptic_get_ksp(ours, &ksp));
     ck_assert_int_eq(KSPGetType(ksp, &type), 0);
-    ck_assert_str_eq(type, KSPGMRES);
+    ck_assert_str_eq(type, KSPPREONLY);
+    OK(hejiim_elliptic_solve(ours));
+    CLOSE(largest_error(&m, ours, NULL), largest_error(&m, theirs, NULL), 1e-3);
     hejiim_elliptic_destroy(&ours);
     hejiim_elliptic_destroy(&theirs);
     end(&m);
@@ -249,6 +269,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, all_ranks_together_get_what_each_gets_alone, 0, 2);
     tcase_add_loop_test(tests, multigrid_iterations_barely_grow, 0, 4);
+    tcase_add_test(tests, multigrid_converges_beside_a_long_straight_interface);
     tcase_add_loop_test(tests, noise_decays_under_steps_of_every_length, 0, 5);
     tcase_add_test(tests, tr_bdf2_damps_what_crank_nicolson_leaves);
     tcase_add_loop_test(tests, the_matrix_is_kept_until_it_changes, 0, 2);
