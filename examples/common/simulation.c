@@ -105,7 +105,7 @@ static void create_grid(simulation *s, const double fine[4], const double rates[
     double inside[4], stretch[4];
     for (int side = 0; side < 4; side++) {
         inside[side] = (side % 2 ? fmin : fmax)(fine[side], s->box[side]);
-        stretch[side] = rates[side] / s->diameter;
+        stretch[side] = fmin(rates[side] / s->diameter, 0.25 / h);
     }
     inside[HEJIIM_RIGHT] = fmin(inside[HEJIIM_RIGHT] + s->wake * s->diameter, s->box[HEJIIM_RIGHT]);
     TRY(hejiim_grid_create_stretched(s->box, inside, h, h, stretch, &s->grid));
@@ -146,12 +146,10 @@ void simulation_open_ends(simulation *s)
 
 void simulation_create_stream(simulation *s)
 {
-    /* The grid is fine around the bodies and in the near wake. By side, in diameters: */
-    const double margins[4] = {-0.15, 0.6, -0.15, 0.15}, rates[4] = {2.4, 1.2, 2.4, 2.4};
-    double fine[4];
-    for (int side = 0; side < 4; side++)
-        fine[side] = s->reach[side] + margins[side] * s->diameter;
-    simulation_create_flow(s, fine, rates);
+    /* The forces are no better for a gentler stretch; the one downstream keeps the wake in sight.
+     */
+    const double rates[4] = {4, 1.6, 3.5, 3.5};
+    simulation_create_flow(s, s->reach, rates);
     simulation_open_ends(s);
     TRY(hejiim_flow_set_side_velocity(s->flow, HEJIIM_LEFT, s->speed, 0));
 }
