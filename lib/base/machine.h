@@ -14,6 +14,20 @@
 /* Rows of numbers are padded to a multiple of this, so that vector loops have no remainder. */
 enum { HJ_LANES = 8 };
 
+/* That many numbers as one value, for the loops that compilers do not find by themselves. */
+typedef double hj_lanes
+    __attribute__((vector_size(HJ_LANES * sizeof(double)), aligned(8), may_alias));
+typedef double hj_quad __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+
+#define HJ_LANES_AT(pointer) (*(hj_lanes *)(pointer))
+
+__attribute__((always_inline)) static inline double hj_lanes_sum(const hj_lanes *lanes)
+{
+    const hj_lanes v = *lanes;
+    const hj_quad half = (hj_quad){v[0], v[1], v[2], v[3]} + (hj_quad){v[4], v[5], v[6], v[7]};
+    return (half[0] + half[2]) + (half[1] + half[3]);
+}
+
 static inline int hj_padded(int count)
 {
     return (count + HJ_LANES - 1) / HJ_LANES * HJ_LANES;

@@ -4,8 +4,7 @@
 #include "base/machine.h"
 
 /* A chosen step aims at this share of the stable one, and is raised if it stays below the lower. */
-static const double aim = 0.94;
-static const double idle = 0.85;
+static const double aim = 0.96, idle = 0.91;
 
 /* Each change costs a new factorisation, so a step is raised only after this many calm ones. */
 enum { CALM_STEPS = 200 };
@@ -19,23 +18,29 @@ static const double steps_per_period = 100;
 /* Times closer than this share of a step are the same. */
 static const double slack = 1e-9;
 
-double hj_stable_courant(const hejiim_flow *flow)
+/* Diffusion damps the shortest waves, which are the first to grow, and so allows a little more. */
+double hj_stable_courant(const hejiim_flow *flow, double rate)
 {
-    return flow->scheme == HEJIIM_SCHEME_IMPLICIT ? 0.6 : 0.46;
+    const double inviscid = 0.49, most = 0.6, cell = hj_cell_size(flow->grid);
+    const double left = rate - flow->viscosity / (2 * cell * cell);
+    if (flow->scheme == HEJIIM_SCHEME_IMPLICIT || most * left <= inviscid * rate)
+        return most;
+    return inviscid * rate / left;
 }
 
 double hj_stable_step(const hejiim_flow *flow, double rate)
 {
     const double longest = hj_min(slowest * flow->grid->x.h * flow->grid->y.h / flow->viscosity,
                                   hj_bodies_period(flow) / steps_per_period);
-    return rate > 0 ? hj_min(aim * hj_stable_courant(flow) / rate, longest) : longest;
+    return rate > 0 ? hj_min(aim * hj_stable_courant(flow, rate) / rate, longest) : longest;
 }
 
 /* Brings the chosen step up to date with the latest rate. */
 static void review(const hejiim_flow *flow, hj_clock *clock)
 {
     clock->peak_rate = hj_max(clock->peak_rate, clock->rate);
-    if (clock->chosen_dt == 0 || clock->rate * clock->chosen_dt > hj_stable_courant(flow)) {
+    if (clock->chosen_dt == 0 ||
+        clock->rate * clock->chosen_dt > hj_stable_courant(flow, clock->rate)) {
         clock->chosen_dt = hj_stable_step(flow, clock->rate);
     } else if (++clock->calm_steps < CALM_STEPS) {
         return;
@@ -66,7 +71,8 @@ static hejiim_status step(hejiim_flow *flow, double target)
 {
     enum { MOST_TRIES = 8 };
     const hj_clock before = flow->clock;
-    const double most_courant = flow->fixed_dt > 0 ? INFINITY : 1.5 * hj_stable_courant(flow);
+    const double most_courant =
+        flow->fixed_dt > 0 ? INFINITY : 1.5 * hj_stable_courant(flow, before.rate);
     hejiim_status status = HEJIIM_OK;
     review(flow, &flow->clock);
     for (int tries = 0; tries < MOST_TRIES; tries++) {

@@ -9,6 +9,9 @@
 
 enum { HJ_GHOST_NODES = 5, HJ_EXTRAPOLATION_NODES = 3 };
 
+/* In cells: how far from a crossing the fit for the wall's vorticity reads ψ. */
+#define HJ_FIT_RADIUS 4.6
+
 /* How to continue a field along a cut arm to its far end. */
 typedef struct hj_ghost {
     int count;  /* of the arm's node and the fluid nodes behind it */

@@ -212,8 +212,8 @@ void hj_flow_rotate(hejiim_flow *flow);
 
 /* ---- advance.c ---- */
 
-/* The largest (|u|/h + |v|/l) Δt that a chosen step may have. */
-double hj_stable_courant(const hejiim_flow *flow);
+/* The largest (|u|/h + |v|/l) Δt that a chosen step may have, when that sum is `rate`. */
+double hj_stable_courant(const hejiim_flow *flow, double rate);
 
 /* The step to choose when the largest |u|/h + |v|/l is `rate`. */
 double hj_stable_step(const hejiim_flow *flow, double rate);

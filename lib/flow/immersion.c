@@ -298,6 +298,8 @@ hejiim_status hj_bodies_find_vorticity(hejiim_flow *flow, int level)
         double *chi = at->work.at;
         for (int k = 0; k < at->wall.band.count; k++) {
             const hj_node node = at->wall.band.at[k].at;
+            if (at->wall.band.at[k].distance > HJ_FIT_RADIUS * hj_cell_size(grid))
+                continue;
             chi[k] = hj_grid_owns(grid, node.i)
                          ? flow->levels[level].psi[hj_at(grid, node.i, node.j)] -
                                hj_rigid_psi(&at->wall, state, hj_node_point(grid, node))

@@ -1,19 +1,22 @@
 /* The loads on the bodies, from the weights of their contours. */
 #include "flow/flow.h"
 
+#include "base/machine.h"
+
 /* Sums over a contour: the convective and the remaining part of each test. */
 typedef struct {
     double convective[HJ_TESTS], linear[HJ_TESTS];
 } sums;
 
-static double psi_rate(const hejiim_flow *flow, const hj_time_weights *w, ptrdiff_t at)
+static inline double psi_rate(const hejiim_flow *flow, const hj_time_weights *w, ptrdiff_t at)
 {
     return w->derivative[HJ_NEXT] * flow->levels[HJ_NEXT].psi[at] +
            w->derivative[HJ_NOW] * flow->levels[HJ_NOW].psi[at] +
            w->derivative[HJ_PAST] * flow->levels[HJ_PAST].psi[at];
 }
 
-static sums sum_ring(const hejiim_flow *flow, const hj_immersion *at, const hj_time_weights *w)
+HJ_KERNEL static sums sum_ring(const hejiim_flow *flow, const hj_immersion *at,
+                               const hj_time_weights *w)
 {
     const hj_level *next = &flow->levels[HJ_NEXT];
     sums s = {{0}, {0}};
@@ -43,7 +46,7 @@ static double sum_area(const hejiim_flow *flow, const hj_immersion *at, const hj
     const hj_wall *wall = &at->wall;
     double fluid = 0, solid = 0;
     for (int k = 0; k < wall->band.count; k++)
-        if (hj_grid_owns(grid, wall->band.at[k].at.i))
+        if (at->contour.volume.at[k] != 0 && hj_grid_owns(grid, wall->band.at[k].at.i))
             fluid += at->contour.volume.at[k] *
                      psi_rate(flow, w, hj_at(grid, wall->band.at[k].at.i, wall->band.at[k].at.j));
     for (int k = 0; k < wall->solids.count && !wall->shape->unbounded; k++) {

@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* The share of the quadratic term in convection's extrapolation that allows the longest step. */
-static const double bend = 2.0 / 3;
+static const double bend = 0.45;
 
 /* A speed this many times any that the flow has reason to have is a blow-up. */
 static const double runaway = 10;
@@ -167,7 +167,7 @@ static hejiim_status report_blow_up(const hejiim_flow *flow, const hj_clock *clo
 {
     const hj_point at = find_worst(flow);
     const double stable_dt =
-        hj_stable_courant(flow) * hj_cell_size(flow->grid) / flow->clock.usual_speed;
+        hj_stable_step(flow, flow->clock.usual_speed / hj_cell_size(flow->grid));
     if (flow->fixed_dt > stable_dt)
         return HJ_FAIL(
             HEJIIM_ERROR_DIVERGED,

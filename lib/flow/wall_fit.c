@@ -9,11 +9,9 @@
 
 enum { DEGREE = 3, TERMS = 10, MOST_NODES = 96 };
 
-static const double radius = 4.6; /* in cells */
-
 /* Over this span of the weights' absolute sum, in cells⁻², a degree gives way to the next lower. */
-static const double trusted_sum = 30;
-static const double rejected_sum = 45;
+static const double trusted_sum = 45;
+static const double rejected_sum = 65;
 
 /* The terms, as powers of x and y, by rising degree; and how many there are up to each degree. */
 static const int power_x[TERMS] = {0, 1, 0, 2, 1, 0, 3, 2, 1, 0};
@@ -61,7 +59,7 @@ static hejiim_status gather(const hejiim_grid *grid, const hj_wall *wall,
     const hj_band_node *eye = &wall->band.at[crossing->node];
     const double ci = eye->at.i + crossing->fraction * hj_arm[crossing->arm].i;
     const double cj = eye->at.j + crossing->fraction * hj_arm[crossing->arm].j;
-    const double per_cell = 1 / hj_cell_size(grid), R = radius;
+    const double per_cell = 1 / hj_cell_size(grid), R = HJ_FIT_RADIUS;
     s->count = 0;
     for (int i = (int)(ci - R + 1); i < ci + R; i++) {
         const double half = sqrt(hj_max(R * R - (i - ci) * (i - ci), 0));
@@ -92,29 +90,26 @@ static hejiim_status gather(const hejiim_grid *grid, const hj_wall *wall,
 /* Completes the weights, and sums moment[a][b] = Σ weight φ² xᵃ yᵇ up to twice the degree. */
 HJ_KERNEL static void sum_moments(samples *s, double moment[2 * DEGREE + 1][2 * DEGREE + 1])
 {
-    typedef double lanes
-        __attribute__((vector_size(HJ_LANES * sizeof(double)), aligned(8), may_alias));
-    lanes sum[(DEGREE + 1) * (2 * DEGREE + 1)] = {{0}};
-    const double R = radius;
+    hj_lanes sum[(DEGREE + 1) * (2 * DEGREE + 1)] = {{0}};
+    const double R = HJ_FIT_RADIUS;
     for (int k = 0; k < s->count; k += HJ_LANES) {
-        const lanes x = *(lanes *)(s->x + k), y = *(lanes *)(s->y + k), r2 = x * x + y * y;
-        const lanes taper = (1 - r2) * (1 - r2) / (1 + R * R * r2),
-                    square = *(lanes *)(s->square + k);
-        *(lanes *)(s->weight + k) *= taper * taper * square;
-        lanes in_x = *(lanes *)(s->weight + k) * square, *to = sum;
+        const hj_lanes x = HJ_LANES_AT(s->x + k), y = HJ_LANES_AT(s->y + k), r2 = x * x + y * y;
+        const hj_lanes taper = (1 - r2) * (1 - r2) / (1 + R * R * r2),
+                       square = HJ_LANES_AT(s->square + k);
+        HJ_LANES_AT(s->weight + k) *= taper * taper * square;
+        hj_lanes in_x = HJ_LANES_AT(s->weight + k) * square, *to = sum;
 #pragma GCC unroll 7
         for (int a = 0; a <= 2 * DEGREE; a++, in_x *= x) {
-            lanes term = in_x;
+            hj_lanes term = in_x;
 #pragma GCC unroll 7
             for (int b = 0; a + b <= 2 * DEGREE; b++, term *= y)
                 *to++ += term;
         }
     }
-    const lanes *from = sum;
+    const hj_lanes *from = sum;
     for (int a = 0; a <= 2 * DEGREE; a++)
         for (int b = 0; a + b <= 2 * DEGREE; b++, from++)
-            moment[a][b] = (((*from)[0] + (*from)[4]) + ((*from)[2] + (*from)[6])) +
-                           (((*from)[1] + (*from)[5]) + ((*from)[3] + (*from)[7]));
+            moment[a][b] = hj_lanes_sum(from);
 }
 
 /* The normal equations as L D Lᵀ. A lower degree's factors are the leading part of a higher's. */

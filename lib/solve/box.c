@@ -10,6 +10,9 @@ hejiim_status hj_box_create(const hejiim_grid *grid, hj_box *box)
     hj_arena *arena = &box->modes.arena;
     const size_t size = (size_t)grid->x.n * box->modes.stride;
     HJ_ALLOCATE(arena, box->columns, grid->x.n);
+    HJ_ALLOCATE(arena, box->rows, grid->y.n);
+    for (int j = 1; j < grid->y.n - 1; j++)
+        hj_axis_compact(&grid->y, j, box->rows[j].stiffness, box->rows[j].mass);
     HJ_ALLOCATE(arena, box->pivot, 4 * size);
     HJ_ALLOCATE(arena, box->onward, 4 * size);
     HJ_ALLOCATE(arena, box->beyond, 2 * 4 * box->modes.stride);
@@ -237,13 +240,13 @@ static void substitute(const hj_box *box, hj_spectra eliminated, int first, int 
 /* ---- Right sides ---- */
 
 /* What a pair on the bottom or top takes from the right side of the inner node at column i. */
-static void lift(const hj_box *box, hj_node node, const double pair[2], int i, double source[2])
+static inline void lift(const hj_box *box, hj_node node, const double pair[2], int i,
+                        double source[2])
 {
-    const hj_axis *y = &box->modes.grid->y;
     const hj_column_weights *x = &box->columns[i];
     const int a = node.i - i + 1, b = node.j == 0 ? 0 : 2;
-    double stiffness[3], mass[3];
-    hj_axis_compact(y, node.j + 1 - b, stiffness, mass);
+    const double *stiffness = box->rows[node.j + 1 - b].stiffness,
+                 *mass = box->rows[node.j + 1 - b].mass;
     source[0] -= (x->transport[a] * mass[b] - box->op.nu * x->mass[a] * stiffness[b]) * pair[0];
     source[1] -= x->mass[a] * mass[b] * pair[0] +
                  (x->stiffness[a] * mass[b] + x->mass[a] * stiffness[b]) * pair[1];
@@ -262,8 +265,8 @@ static void take_end_data(hj_box *box, int end, const double *data)
     const int i = end_column(box, end);
     zero_columns(box, box->whole.zeta, i, i);
     for (int j = 1; j < y->n - 1; j++) {
-        double stiffness[3], mass[3], pair[2] = {0, 0};
-        hj_axis_compact(y, j, stiffness, mass);
+        const double *mass = box->rows[j].mass;
+        double pair[2] = {0, 0};
         for (int k = j > 1 ? -1 : 0; k <= 1 && j + k < y->n - 1; k++)
             for (int field = 0; field < 2; field++)
                 pair[field] += mass[k + 1] * data[2 * (j + k) + field];
@@ -330,22 +333,31 @@ void hj_box_respond(hj_box *box)
     substitute(box, box->window, box->first, box->last, box->window);
 }
 
+/* Four nodes of one column at a time, which share its loads; a short run repeats its last node. */
 HJ_KERNEL static void sample(const hj_box *box, int count, const int *chosen, const hj_node *nodes,
                              double *values)
 {
+    enum { RUN = 4 };
     const int n = box->modes.stride;
-    for (int c = 0; c < count; c++) {
-        const int k = chosen[c];
-        const double *row = box->modes.value + nodes[k].j * n;
-        const hj_spectra column = column_of(box, box->window, nodes[k].i);
-        double zeta = 0, psi = 0;
-#pragma omp simd reduction(+ : zeta, psi)
-        for (int m = 0; m < n; m++) {
-            zeta += row[m] * column.zeta[m];
-            psi += row[m] * column.psi[m];
+    for (int next = 0; next < count;) {
+        const int i = nodes[chosen[next]].i;
+        const hj_spectra column = column_of(box, box->window, i);
+        const double *row[RUN];
+        int run[RUN];
+        for (int r = 0; r < RUN; r++) {
+            run[r] = next < count && nodes[chosen[next]].i == i ? chosen[next++] : chosen[next - 1];
+            row[r] = box->modes.value + nodes[run[r]].j * n;
         }
-        values[2 * k] = zeta;
-        values[2 * k + 1] = psi;
+        hj_lanes zeta[RUN] = {{0}}, psi[RUN] = {{0}};
+        for (int m = 0; m < n; m += HJ_LANES)
+            for (int r = 0; r < RUN; r++) {
+                zeta[r] += HJ_LANES_AT(row[r] + m) * HJ_LANES_AT(column.zeta + m);
+                psi[r] += HJ_LANES_AT(row[r] + m) * HJ_LANES_AT(column.psi + m);
+            }
+        for (int r = 0; r < RUN; r++) {
+            values[2 * run[r] + HJ_ZETA] = hj_lanes_sum(&zeta[r]);
+            values[2 * run[r] + HJ_PSI] = hj_lanes_sum(&psi[r]);
+        }
     }
 }
 
@@ -359,6 +371,7 @@ hejiim_status hj_box_finish(hj_box *box, double *zeta, double *psi)
 {
     const size_t n = box->modes.stride;
     eliminate(box, box->window, below_window(box), above_window(box));
+#pragma omp simd
     for (size_t k = box->first * n; k < (box->last + 1) * n; k++) {
         box->whole.zeta[k] += box->window.zeta[k];
         box->whole.psi[k] += box->window.psi[k];

@@ -19,9 +19,9 @@ typedef struct hj_spectra {
 typedef struct hj_box {
     hj_modes modes;
     hj_stokes_operator op;
-    int twist;       /* 0 until the first factorisation */
-    int first, last; /* the window's columns */
-    hj_column_weights *columns;
+    int twist;                         /* 0 until the first factorisation */
+    int first, last;                   /* the window's columns */
+    hj_column_weights *columns, *rows; /* the latter along y, with no transport */
     /* A 2 × 2 matrix for each mode of each column, stored as four rows of modes: */
     double *pivot;  /* the inverse of the eliminated diagonal block */
     double *onward; /* the column's dependence on the next one towards the twist */

@@ -103,19 +103,16 @@ int hj_rows_size(const hj_rows *rows)
     return size;
 }
 
-typedef double quad
-    __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
-
 HJ_KERNEL static void apply(const hj_rows *rows, int count, const double *values, double level,
                             double *out)
 {
-    const quad *weight = (const quad *)rows->entry_weight.at;
+    const hj_quad *weight = (const hj_quad *)rows->entry_weight.at;
     for (int r = 0; r < count; r++) {
         const hj_row *row = &rows->rows.at[r];
-        quad sum = {0, 0, 0, 0};
+        hj_quad sum = {0, 0, 0, 0};
         for (int e = row->first; e < row->last; e++) {
             const double *pair = values + 2 * rows->entry_node.at[e];
-            sum += weight[e] * (quad){pair[0], pair[1], pair[0], pair[1]};
+            sum += weight[e] * (hj_quad){pair[0], pair[1], pair[0], pair[1]};
         }
         *out++ = sum[0] + sum[1] + row->level[0] * level;
         if (row->equations == 2)
