@@ -1,0 +1,1 @@
+"""Other solvers on the Re 100 cylinder. Each module has is_installed() and measure()."""
