@@ -11,10 +11,20 @@ double hj_contour_edge(const hejiim_grid *grid, double room)
     return room - reach * hj_cell_size(grid);
 }
 
-static double theta_at(const hj_contour *contour, const hj_wall *wall, int i, int j)
+/* The stencils reach this many nodes. */
+enum { MARGIN = 2 };
+
+/* Lays θ out over the wall's window and a margin, y fastest. */
+static hejiim_status fill_window(hj_contour *contour, const hj_wall *wall)
 {
-    const int index = hj_wall_node(wall, i, j);
-    return index >= 0 ? contour->theta.at[index] : index == HJ_SOLID;
+    HJ_RESERVE(contour->window, (size_t)(wall->size.i + 2 * MARGIN) * (wall->size.j + 2 * MARGIN));
+    double *theta = contour->window.at;
+    for (int i = -MARGIN; i < wall->size.i + MARGIN; i++)
+        for (int j = -MARGIN; j < wall->size.j + MARGIN; j++) {
+            const int index = hj_wall_node(wall, wall->low.i + i, wall->low.j + j);
+            *theta++ = index >= 0 ? contour->theta.at[index] : index == HJ_SOLID;
+        }
+    return HEJIIM_OK;
 }
 
 /* A node of the stencil, with its weights in L, M ∂xy, M (∂yy − ∂xx) and M, times a cell's area. */
@@ -48,27 +58,29 @@ HJ_KERNEL static bool weigh_node(hj_contour *contour, const hejiim_grid *grid, c
                                  const term terms[TERMS], hj_contour_node *w)
 {
     const hj_node at = wall->band.at[w->node].at;
-    const hj_point p = hj_node_point(grid, at), centre = wall->placement.centre;
-    bool varies = false;
+    const hj_point p = hj_point_minus(hj_node_point(grid, at), wall->placement.centre);
+    const int stride = wall->size.j + 2 * MARGIN;
+    const double *theta =
+        contour->window.at + (at.i - wall->low.i + MARGIN) * stride + at.j - wall->low.j + MARGIN;
+    hj_quad linear = {0}, squares = {0}, product = {0};
+    double mass = 0, variation = 0;
     for (const term *t = terms; t < terms + TERMS; t++) {
-        const double step = theta_at(contour, wall, at.i + t->offset.i, at.j + t->offset.j) -
-                            contour->theta.at[w->node];
-        if (step == 0)
-            continue;
-        varies = true;
-        const double x = p.x - centre.x + t->offset.i * grid->x.h;
-        const double y = p.y - centre.y + t->offset.j * grid->y.h;
-        const double g[HJ_TESTS] = {y * step, -x * step, -(x * x + y * y) / 2 * step, step};
-        for (int test = 0; test < HJ_TESTS; test++) {
-            w->linear[test] += t->laplacian * g[test];
-            w->squares[test] += t->mixed * g[test];
-            w->product[test] += t->difference * g[test];
-        }
-        /* The rotation's g has ∇²g = −2: that part is an integral over the area instead. */
-        w->linear[2] += 2 * t->mass * step;
-        contour->volume.at[w->node] += t->mass * step;
+        const double step = theta[t->offset.i * stride + t->offset.j] - *theta;
+        const double x = p.x + t->offset.i * grid->x.h, y = p.y + t->offset.j * grid->y.h;
+        const hj_quad g = step * (hj_quad){y, -x, -(x * x + y * y) / 2, 1};
+        linear += t->laplacian * g;
+        squares += t->mixed * g;
+        product += t->difference * g;
+        mass += t->mass * step;
+        variation += fabs(step);
     }
-    return varies;
+    /* The rotation's g has ∇²g = −2: that part is an integral over the area instead. */
+    linear[2] += 2 * mass;
+    contour->volume.at[w->node] += mass;
+    *(hj_quad *)w->linear = linear;
+    *(hj_quad *)w->squares = squares;
+    *(hj_quad *)w->product = product;
+    return variation > 0;
 }
 
 hejiim_status hj_contour_find(hj_contour *contour, const hejiim_grid *grid, const hj_wall *wall,
@@ -84,6 +96,7 @@ hejiim_status hj_contour_find(hj_contour *contour, const hejiim_grid *grid, cons
         contour->theta.at[k] = hj_ramp((edge - wall->band.at[k].distance) / (edge - start));
         contour->volume.at[k] = contour->theta.at[k] * grid->x.h * grid->y.h;
     }
+    HJ_TRY(fill_window(contour, wall));
     term terms[TERMS];
     list_terms(grid, terms);
     for (int k = 0; k < count; k++) {
@@ -97,6 +110,7 @@ hejiim_status hj_contour_find(hj_contour *contour, const hejiim_grid *grid, cons
 void hj_contour_release(hj_contour *contour)
 {
     free(contour->ring.at);
+    free(contour->window.at);
     free(contour->theta.at);
     free(contour->volume.at);
 }

@@ -31,6 +31,7 @@ typedef struct hj_contour_node {
 typedef struct hj_contour {
     double edge; /* the distance at which θ reaches 0 */
     HJ_LIST(hj_contour_node) ring;
+    HJ_LIST(double) window; /* scratch */
     HJ_LIST(double)
     theta, volume; /* by band node: θ, and its weight in an integral of θ times a field */
 } hj_contour;

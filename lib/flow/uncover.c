@@ -11,11 +11,6 @@
 /* What is summed over a node's arms: their weights, ζ at two levels, and convection at three. */
 enum { WEIGHT, ZETA_NOW, ZETA_PAST, CONVECTION, VALUES = CONVECTION + 3 };
 
-static double dot(hj_point a, hj_point b)
-{
-    return a.x * b.x + a.y * b.y;
-}
-
 /* A part thinner than one step's travel can also pass right over a node. */
 static bool is_uncovered(const hj_wall *before, const hj_band_node *node)
 {
@@ -23,7 +18,7 @@ static bool is_uncovered(const hj_wall *before, const hj_band_node *node)
     if (index < 0)
         return index == HJ_SOLID;
     const hj_band_node *old = &before->band.at[index];
-    if (dot(old->normal, node->normal) > -0.5)
+    if (hj_point_dot(old->normal, node->normal) > -0.5)
         return false;
     for (int arm = 0; arm < HJ_ARMS; arm++) /* in a groove, the nearest wall may simply change */
         if (old->crossing[arm] >= 0 && node->crossing[arm ^ 1] >= 0 && node->crossing[arm] < 0)
@@ -72,7 +67,7 @@ static void sum_arms(const hejiim_flow *flow, const hj_immersion *old, const hj_
             continue;
         const int crossing = old->wall.band.at[index].crossing[arm];
         const hj_wall_crossing *c = &old->wall.crossings.at[crossing];
-        const double facing = hj_max(dot(c->normal, node->normal), 0);
+        const double facing = hj_max(hj_point_dot(c->normal, node->normal), 0);
         const double weight = pow(c->fraction * facing, 8) * (arm < 4 ? 1 : 0.1);
         if (weight > 0)
             add_arm(flow, old, crossing, weight, sums);

@@ -29,18 +29,18 @@ typedef struct {
 /* 1 for a node off the same face of the body, falling to 0 for one off the opposite face. */
 static double facing(hj_point a, hj_point b)
 {
-    return hj_ramp((a.x * b.x + a.y * b.y + 0.7) / 1.0);
+    const double rise = hj_point_dot(a, b) + 0.7;
+    return rise >= 1 ? 1 : hj_ramp(rise);
 }
 
-/* Whether a node is in sight of the crossing's own node; on a convex body, facing says enough. */
+/* Whether a node is in sight of the crossing's own node. */
 static hejiim_status in_sight(const hejiim_grid *grid, const hj_wall *wall, const hj_band_node *eye,
                               const hj_band_node *node, bool *seen)
 {
     const hj_point a = hj_node_point(grid, eye->at), b = hj_node_point(grid, node->at);
     const double clear = eye->distance + node->distance;
     *seen = true;
-    if (wall->shape->convex || wall->shape->circular ||
-        (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y) < clear * clear)
+    if (hj_point_distance(a, b) < clear)
         return HEJIIM_OK;
 
     /* A sight line that only dips under a gently curved wall does not count as blocked. */
@@ -60,6 +60,7 @@ static hejiim_status gather(const hejiim_grid *grid, const hj_wall *wall,
     const double ci = eye->at.i + crossing->fraction * hj_arm[crossing->arm].i;
     const double cj = eye->at.j + crossing->fraction * hj_arm[crossing->arm].j;
     const double per_cell = 1 / hj_cell_size(grid), R = HJ_FIT_RADIUS;
+    const bool may_hide = !wall->shape->convex && !wall->shape->circular; /* else facing says all */
     s->count = 0;
     for (int i = (int)(ci - R + 1); i < ci + R; i++) {
         const double half = sqrt(hj_max(R * R - (i - ci) * (i - ci), 0));
@@ -70,7 +71,7 @@ static hejiim_status gather(const hejiim_grid *grid, const hj_wall *wall,
             const hj_band_node *node = &wall->band.at[index];
             double weight = facing(node->normal, crossing->normal);
             bool seen = weight > 0;
-            if (seen)
+            if (seen && may_hide)
                 HJ_TRY(in_sight(grid, wall, eye, node, &seen));
             if (!seen)
                 continue;

@@ -1,6 +1,6 @@
 #include "numerics/lagrange.h"
 
-void hj_lagrange(int count, const double *points, double x, int order, double *weights)
+static inline void weigh(int count, const double *points, double x, int order, double *weights)
 {
     for (int k = 0; k < count; k++) {
         /* Derivatives at x of the product of (x - other point), by Leibniz's rule. */
@@ -16,4 +16,15 @@ void hj_lagrange(int count, const double *points, double x, int order, double *w
         }
         weights[k] = derivative[order] / denominator;
     }
+}
+
+/* A moving wall asks for thousands at each step, so the usual orders get loops of their own. */
+void hj_lagrange(int count, const double *points, double x, int order, double *weights)
+{
+    if (order == 0)
+        weigh(count, points, x, 0, weights);
+    else if (order == 1)
+        weigh(count, points, x, 1, weights);
+    else
+        weigh(count, points, x, order, weights);
 }

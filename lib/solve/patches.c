@@ -6,16 +6,31 @@
 #include <string.h>
 
 enum {
-    REACH = 96,  /* of the tables, in nodes; a patch and its rows' stencils fit within */
-    WAVES = 256, /* wavenumbers in y */
+    REACH = 96,     /* of the tables, in nodes; a patch and its rows' stencils fit within */
+    WAVES = 256,    /* wavenumbers in y */
+    OWN_ROWS = 160, /* at most; larger patches save iterations, but cost their cube to factor */
+    OVERLAP = 10,   /* in nodes */
+    LANES = 2 * HJ_LANES
 };
-enum { OWN_ROWS = 40 };
-enum { OVERLAP = 6 };
+
+typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(4), may_alias));
+
+/* PETSc declares LAPACK in its own precision only. */
+void sgetrf_(const PetscBLASInt *rows, const PetscBLASInt *columns, float *a,
+             const PetscBLASInt *stride, PetscBLASInt *pivots, PetscBLASInt *info);
+void sgetrs_(const char *transposed, const PetscBLASInt *n, const PetscBLASInt *sides,
+             const float *a, const PetscBLASInt *stride, const PetscBLASInt *pivots, float *b,
+             const PetscBLASInt *b_stride, PetscBLASInt *info);
+
+static int padded(int count)
+{
+    return (count + LANES - 1) / LANES * LANES;
+}
 
 /* The inverse of a M − b L, as a sum over waves in y that each decay geometrically in x. */
-static void tabulate(double a, double b, double h, double l, double *table)
+static void tabulate(double a, double b, double h, double l, float *table)
 {
-    memset(table, 0, sizeof *table * REACH * REACH);
+    double sum[REACH][REACH] = {{0}};
     for (int wave = 0; wave < WAVES; wave++) {
         const double k = M_PI * (wave + 0.5) / WAVES;
         const double mass = (5 + cos(k)) / 6, stiffness = 2 * (cos(k) - 1) / (l * l);
@@ -28,10 +43,12 @@ static void tabulate(double a, double b, double h, double l, double *table)
             wave_in_y[j] = cos(k * j);
         for (int i = 0; i < REACH; i++) {
             for (int j = 0; j < REACH; j++)
-                table[i * REACH + j] += amplitude * wave_in_y[j];
+                sum[i][j] += amplitude * wave_in_y[j];
             amplitude *= decay;
         }
     }
+    for (int k = 0; k < REACH * REACH; k++)
+        table[k] = (float)(sum[k / REACH][k % REACH] / (h * l));
 }
 
 hejiim_status hj_green_update(hj_green *green, const hejiim_grid *grid,
@@ -66,13 +83,12 @@ static hejiim_status add_patch(hj_patches *patches, const hj_rows *rows, const i
     hj_patch patch = {.first = patches->members.count, .own = count};
     for (int k = 0; k < count; k++)
         HJ_APPEND(patches->members, own[k]);
-    const int overlap = OVERLAP;
     for (const int *other = patches->order.at; other < patches->order.at + patches->row_count;
          other++) {
         const hj_node p = node_of(rows, *other);
         for (int k = 0; k < count && (other < own || other >= own + count); k++) {
             const hj_node q = node_of(rows, own[k]);
-            if (abs(p.i - q.i) + abs(p.j - q.j) <= overlap) {
+            if (abs(p.i - q.i) + abs(p.j - q.j) <= OVERLAP) {
                 HJ_APPEND(patches->members, *other);
                 break;
             }
@@ -95,7 +111,8 @@ static hejiim_status divide(hj_patches *patches, const hj_rows *rows, int *set, 
         high = (hj_node){PetscMax(high.i, p.i), PetscMax(high.j, p.j)};
     }
     const bool wide = high.i - low.i >= high.j - low.j;
-    if (count <= OWN_ROWS && PetscMax(high.i - low.i, high.j - low.j) < REACH - 3 * OVERLAP)
+    if (count <= OWN_ROWS &&
+        PetscMax(high.i - low.i, high.j - low.j) < REACH - 2 * OVERLAP - HJ_LANES)
         return add_patch(patches, rows, set, count);
     int lower = 0;
     for (int k = 0; k < count; k++) {
@@ -110,6 +127,20 @@ static hejiim_status divide(hj_patches *patches, const hj_rows *rows, int *set, 
     return divide(patches, rows, set + lower, count - lower);
 }
 
+HJ_KERNEL static void look_up(const hj_patches *patches, const hj_green *green, hj_node p,
+                              int width, float *restrict responses)
+{
+    const int *i = patches->source_i.at, *j = patches->source_j.at;
+    const float *transport = green->transport.at, *laplace = green->laplace.at;
+#pragma omp simd
+    for (int k = 0; k < width; k++) {
+        const int at =
+            PetscMin(abs(p.i - i[k]), REACH - 1) * REACH + PetscMin(abs(p.j - j[k]), REACH - 1);
+        responses[k] = transport[at];
+        responses[width + k] = laplace[at];
+    }
+}
+
 /*
  * ψ + (ν/σ) ζ is harmonic, so the sources split into two kinds: one gives ζ = G_transport with
  * ψ = −(ν/σ) ζ, and the other ψ = G_laplace alone. Tabulates both at each node the patch reads.
@@ -117,10 +148,11 @@ static hejiim_status divide(hj_patches *patches, const hj_rows *rows, int *set, 
 static hejiim_status list_responses(hj_patches *patches, const hj_green *green, const hj_rows *rows,
                                     const hj_patch *patch)
 {
-    const int *members = patches->members.at + patch->first, width = hj_padded(patch->size);
-    hj_node *sources = (hj_node *)patches->work.at;
-    for (int k = 0; k < width; k++)
-        sources[k] = node_of(rows, members[k % patch->size]);
+    const int *members = patches->members.at + patch->first, width = padded(patch->size);
+    for (int k = 0; k < width; k++) {
+        patches->source_i.at[k] = node_of(rows, members[k % patch->size]).i;
+        patches->source_j.at[k] = node_of(rows, members[k % patch->size]).j;
+    }
     memset(patches->slot.at, -1, sizeof *patches->slot.at * rows->nodes.count);
     int used = 0;
     for (int m = 0; m < patch->size; m++) {
@@ -131,13 +163,7 @@ static hejiim_status list_responses(hj_patches *patches, const hj_green *green, 
                 continue;
             patches->slot.at[node] = used;
             HJ_RESERVE(patches->responses, used + 2 * width);
-            const hj_node p = rows->nodes.at[node];
-            for (int k = 0; k < width; k++) {
-                const int di = abs(p.i - sources[k].i), dj = abs(p.j - sources[k].j);
-                const int at = PetscMin(di, REACH - 1) * REACH + PetscMin(dj, REACH - 1);
-                patches->responses.at[used + k] = green->transport.at[at];
-                patches->responses.at[used + width + k] = green->laplace.at[at];
-            }
+            look_up(patches, green, rows->nodes.at[node], width, patches->responses.at + used);
             used += 2 * width;
         }
     }
@@ -145,29 +171,35 @@ static hejiim_status list_responses(hj_patches *patches, const hj_green *green, 
 }
 
 /* Fills the transpose of the patch's matrix: each equation's weights are contiguous. */
-HJ_KERNEL static void assemble(const hj_patches *patches, double ratio, const hj_rows *rows,
-                               const hj_patch *patch, double *matrix)
+HJ_KERNEL static void assemble(const hj_patches *patches, const hj_green *green,
+                               const hj_rows *rows, const hj_patch *patch, float *matrix)
 {
-    const int n = patch->size, width = hj_padded(n);
+    enum { BATCH = 256 }; /* more than the entries of any row */
+    const int n = patch->size, width = padded(n);
     for (int m = 0; m < n; m++) {
         const hj_row *row = &rows->rows.at[patches->members.at[patch->first + m]];
-        for (int k = 0; k < n; k += HJ_LANES) {
-            double sum[4][HJ_LANES] = {{0}};
-            for (int e = row->first; e < row->last; e++) {
-                const hj_block *w = &rows->entry_weight.at[e];
-                const double *g =
-                    patches->responses.at + patches->slot.at[rows->entry_node.at[e]] + k;
-#pragma omp simd
-                for (int lane = 0; lane < HJ_LANES; lane++) {
-                    sum[0][lane] += (w->at[0][0] - ratio * w->at[0][1]) * g[lane];
-                    sum[1][lane] += w->at[0][1] * g[width + lane];
-                    sum[2][lane] += (w->at[1][0] - ratio * w->at[1][1]) * g[lane];
-                    sum[3][lane] += w->at[1][1] * g[width + lane];
-                }
+        const int count = PetscMin(row->last - row->first, BATCH);
+        const float *response[BATCH];
+        float weight[BATCH][4];
+        for (int e = 0; e < count; e++) {
+            const hj_block *w = &rows->entry_weight.at[row->first + e];
+            response[e] =
+                patches->responses.at + patches->slot.at[rows->entry_node.at[row->first + e]];
+            for (int k = 0; k < 2; k++) {
+                weight[e][2 * k] =
+                    (float)(w->at[k][HJ_ZETA] - green->nu / green->sigma * w->at[k][HJ_PSI]);
+                weight[e][2 * k + 1] = (float)w->at[k][HJ_PSI];
             }
+        }
+        for (int k = 0; k < n; k += LANES) {
+            lanes sum[4] = {{0}};
+            for (int e = 0; e < count; e++)
+                for (int part = 0; part < 4; part++)
+                    sum[part] +=
+                        weight[e][part] * *(const lanes *)(response[e] + part % 2 * width + k);
             for (int part = 0; part < 4; part++)
-                memcpy(matrix + (4 * m + part) * n + k, sum[part],
-                       sizeof *matrix * PetscMin(HJ_LANES, n - k));
+                memcpy(matrix + (4 * m + part) * n + k, &sum[part],
+                       sizeof *matrix * PetscMin(LANES, n - k));
         }
     }
 }
@@ -175,17 +207,19 @@ HJ_KERNEL static void assemble(const hj_patches *patches, double ratio, const hj
 /* Finds sources for the rows of nodes, and returns their circulation. */
 static double solve_patches(hj_patches *patches, const double *residual, double *sources)
 {
-    double *work = patches->work.at, circulation = 0;
+    float *work = patches->work.at;
+    double circulation = 0;
     for (const hj_patch *p = patches->list.at; p < patches->list.at + patches->list.count; p++) {
         const int *members = patches->members.at + p->first;
         PetscBLASInt n = 2 * p->size, one = 1, info;
         for (int k = 0; k < n; k++)
             work[k] = residual[2 * members[k / 2] + k % 2];
-        LAPACKgetrs_("T", &n, &one, patches->factors.at + p->factors, &n,
-                     patches->pivots.at + 2 * p->first, work, &n, &info);
+        sgetrs_("T", &n, &one, patches->factors.at + p->factors, &n,
+                patches->pivots.at + 2 * p->first, work, &n, &info);
         for (int k = 0; k < p->own; k++) {
-            sources[2 * members[k] + HJ_ZETA] = work[k];
-            sources[2 * members[k] + HJ_PSI] = work[p->size + k] + work[k] / patches->sigma;
+            sources[2 * members[k] + HJ_ZETA] = work[k] / patches->cell;
+            sources[2 * members[k] + HJ_PSI] =
+                (work[p->size + k] + work[k] / patches->sigma) / patches->cell;
             circulation += work[p->size + k];
         }
     }
@@ -201,7 +235,9 @@ hejiim_status hj_patches_build(hj_patches *patches, const hj_green *green, const
     patches->list.count = patches->members.count = patches->factors.count = 0;
     HJ_RESERVE(patches->order, count);
     HJ_RESERVE(patches->slot, rows->nodes.count);
-    HJ_RESERVE(patches->work, 2 * hj_padded(count));
+    HJ_RESERVE(patches->work, 2 * count);
+    HJ_RESERVE(patches->source_i, padded(count));
+    HJ_RESERVE(patches->source_j, padded(count));
     HJ_RESERVE(patches->level_sources, 4 * count);
     for (int r = 0; r < count; r++)
         patches->order.at[r] = r;
@@ -212,9 +248,9 @@ hejiim_status hj_patches_build(hj_patches *patches, const hj_green *green, const
     for (const hj_patch *p = patches->list.at; p < patches->list.at + patches->list.count; p++) {
         PetscBLASInt n = 2 * p->size, info;
         HJ_TRY(list_responses(patches, green, rows, p));
-        assemble(patches, green->nu / green->sigma, rows, p, patches->factors.at + p->factors);
-        LAPACKgetrf_(&n, &n, patches->factors.at + p->factors, &n,
-                     patches->pivots.at + 2 * p->first, &info);
+        assemble(patches, green, rows, p, patches->factors.at + p->factors);
+        sgetrf_(&n, &n, patches->factors.at + p->factors, &n, patches->pivots.at + 2 * p->first,
+                &info);
         if (info != 0)
             return HJ_FAIL(HEJIIM_ERROR_SOLVER,
                            "a moving wall's system is singular; refine the grid");
@@ -232,8 +268,7 @@ void hj_patches_apply(hj_patches *patches, const double *residual, double *unkno
 {
     const int last = 2 * patches->row_count;
     const double circulation = solve_patches(patches, residual, unknowns);
-    const double level =
-        (residual[last] / patches->cell - circulation) / patches->level_circulation;
+    const double level = (residual[last] - circulation) / patches->level_circulation;
     for (int k = 0; k < last; k++)
         unknowns[k] += level * patches->level_sources.at[k];
     unknowns[last] = level;
@@ -241,9 +276,10 @@ void hj_patches_apply(hj_patches *patches, const double *residual, double *unkno
 
 void hj_patches_release(hj_patches *patches)
 {
-    void *arrays[] = {patches->list.at, patches->members.at, patches->order.at,
-                      patches->slot.at, patches->factors.at, patches->responses.at,
-                      patches->work.at, patches->pivots.at,  patches->level_sources.at};
+    void *arrays[] = {patches->list.at,     patches->members.at, patches->order.at,
+                      patches->slot.at,     patches->factors.at, patches->responses.at,
+                      patches->work.at,     patches->pivots.at,  patches->level_sources.at,
+                      patches->source_i.at, patches->source_j.at};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
         free(arrays[k]);
 }

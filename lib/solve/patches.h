@@ -1,7 +1,7 @@
 /*
  * The preconditioner for a moving body's part of the wall system, cheap enough to make at every
  * step. The wall is cut into overlapping patches, and each is solved exactly as if it were alone on
- * an endless uniform grid (restricted additive Schwarz).
+ * an endless uniform grid (restricted additive Schwarz). Single precision is enough for that.
  */
 #ifndef HJ_PATCHES_H
 #define HJ_PATCHES_H
@@ -10,12 +10,13 @@
 
 #include <petscblaslapack.h>
 
-/* The responses of the endless grid to a unit source, by distance in nodes along x and y. */
+/* The responses of the endless grid to a source of unit strength (value times area), by distance in
+ * nodes along x and y. */
 typedef struct hj_green {
     double sigma, nu;
-    double cell;               /* its area */
-    HJ_LIST(double) transport; /* of σ M − ν L */
-    HJ_LIST(double) laplace;   /* of L */
+    double cell;              /* its area */
+    HJ_LIST(float) transport; /* of σ M − ν L */
+    HJ_LIST(float) laplace;   /* of L */
 } hj_green;
 
 hejiim_status hj_green_update(hj_green *green, const hejiim_grid *grid,
@@ -33,7 +34,8 @@ typedef struct hj_patches {
     int row_count;
     HJ_LIST(hj_patch) list;
     HJ_LIST(int) members, order, slot;
-    HJ_LIST(double) factors, responses, work;
+    HJ_LIST(float) factors, responses, work;
+    HJ_LIST(int) source_i, source_j; /* the members of the patch being built */
     HJ_LIST(PetscBLASInt) pivots;
     HJ_LIST(double) level_sources; /* the sources that make up for a unit ψ_b */
     double level_circulation;      /* and their circulation */
