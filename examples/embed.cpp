@@ -13,14 +13,25 @@ namespace
 const double radius = 0.4, permittivity = 5, inner_field = 2 / (1 + permittivity);
 
 // Gives a handle the life of a scope.
-template <class T, void (*destroy)(T **)> struct Handle {
+template <class T, void (*destroy)(T **)> class Handle
+{
     T *handle = nullptr;
+
+  public:
     Handle() = default;
     Handle(const Handle &) = delete;
     Handle &operator=(const Handle &) = delete;
     ~Handle()
     {
         destroy(&handle);
+    }
+    T **out()
+    {
+        return &handle;
+    }
+    T *get() const
+    {
+        return handle;
     }
 };
 
@@ -37,9 +48,9 @@ void state_problem(hejiim_problem *problem)
     Handle<hejiim_interface, hejiim_interface_destroy> cylinder;
     Handle<hejiim_jump, hejiim_jump_destroy> contact;
     int inside = 0;
-    TRY(hejiim_interface_create_circle(0, 0, radius, &cylinder.handle));
-    TRY(hejiim_jump_create_physical(nullptr, nullptr, nullptr, &contact.handle));
-    TRY(hejiim_problem_add_interface(problem, cylinder.handle, contact.handle, &inside));
+    TRY(hejiim_interface_create_circle(0, 0, radius, cylinder.out()));
+    TRY(hejiim_jump_create_physical(nullptr, nullptr, nullptr, contact.out()));
+    TRY(hejiim_problem_add_interface(problem, cylinder.get(), contact.get(), &inside));
     TRY(hejiim_problem_set_constant(problem, inside, HEJIIM_TERM_BETA, permittivity));
     for (const hejiim_side side : {HEJIIM_LEFT, HEJIIM_RIGHT, HEJIIM_BOTTOM, HEJIIM_TOP})
         TRY(hejiim_problem_set_side(problem, side, HEJIIM_DIRICHLET, 0, far_potential, nullptr));
@@ -69,21 +80,21 @@ PetscErrorCode run(int cells)
     Handle<hejiim_grid, hejiim_grid_destroy> grid;
     Handle<hejiim_problem, hejiim_problem_destroy> problem;
     Handle<hejiim_elliptic, hejiim_elliptic_destroy> elliptic;
-    TRY(hejiim_grid_create_uniform(box, cells, cells, &grid.handle));
-    TRY(hejiim_grid_set_communicator(grid.handle, PETSC_COMM_WORLD));
-    TRY(hejiim_problem_create(grid.handle, &problem.handle));
-    state_problem(problem.handle);
-    TRY(hejiim_elliptic_create(problem.handle, &elliptic.handle));
+    TRY(hejiim_grid_create_uniform(box, cells, cells, grid.out()));
+    TRY(hejiim_grid_set_communicator(grid.get(), PETSC_COMM_WORLD));
+    TRY(hejiim_problem_create(grid.get(), problem.out()));
+    state_problem(problem.get());
+    TRY(hejiim_elliptic_create(problem.get(), elliptic.out()));
 
     Mat matrix;
     Vec right_side, solution;
-    TRY(hejiim_elliptic_get_system(elliptic.handle, &matrix, &right_side, &solution));
+    TRY(hejiim_elliptic_get_system(elliptic.get(), &matrix, &right_side, &solution));
     PetscCall(solve(matrix, right_side, solution));
 
     // The library reads what the host has left in the solution.
     const double x = 0.1, y = 0.2;
     double field = 0;
-    TRY(hejiim_elliptic_evaluate(elliptic.handle, HEJIIM_ANY_REGION, 1, &x, &y, nullptr, &field,
+    TRY(hejiim_elliptic_evaluate(elliptic.get(), HEJIIM_ANY_REGION, 1, &x, &y, nullptr, &field,
                                  nullptr));
     example_result("inner_field", field);
     example_result("inner_field_error", std::fabs(field - inner_field));

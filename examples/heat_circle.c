@@ -64,6 +64,8 @@ static double largest_error(int cells, int k, bool draw)
         TRY(hejiim_problem_set_side(problem, side, HEJIIM_DIRICHLET, 0, derivatives, &values_only));
 
     TRY(hejiim_parabolic_create(problem, 0, &heat));
+    /* Over 2500 steps the default, 1e-12, would show in the finest grid's error. */
+    TRY(hejiim_parabolic_set_tolerance(heat, 1e-14, 1000));
     TRY(hejiim_parabolic_advance(heat, t_end, dt));
 
     comparison result = comparison_begin(grid);
@@ -92,7 +94,7 @@ static void print_table(void)
     static const double paper[2][GRIDS] = {{2.57e-4, 7.11e-5, 9.82e-6, 1.61e-6, 2.25e-7},
                                            {3.96e-5, 5.61e-6, 4.59e-7, 3.21e-8, 2.38e-9}};
     double ours[3][GRIDS];
-    example_note("largest errors at t = %g, and orders; the last row takes about a minute", t_end);
+    example_note("largest errors at t = %g, and orders; the last row takes a few minutes", t_end);
     example_note(
         "  N | paper, k = 2  | ours, k = 2   | paper, k = 3  | ours, k = 3   | ours, k = 4");
     for (int level = 0; level < GRIDS; level++) {
