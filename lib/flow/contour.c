@@ -90,6 +90,7 @@ hejiim_status hj_contour_find(hj_contour *contour, const hejiim_grid *grid, cons
     const double cell = hj_cell_size(grid), start = hj_max(plateau * cell, edge - fall * cell);
     contour->edge = edge;
     contour->ring.count = 0;
+    HJ_RESERVE(contour->ring, count);
     HJ_RESERVE(contour->theta, count);
     HJ_RESERVE(contour->volume, count);
     for (int k = 0; k < count; k++) {

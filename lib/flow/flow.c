@@ -3,6 +3,13 @@
 
 #include <string.h>
 
+/* Loops walk the list by pointer, which must not be null even when it is empty. */
+static hejiim_status open_body_list(hejiim_flow *flow)
+{
+    HJ_RESERVE(flow->bodies, 1);
+    return HEJIIM_OK;
+}
+
 hejiim_status hejiim_flow_create(hejiim_grid *grid, double viscosity, hejiim_flow **flow)
 {
     HJ_NOT_NULL(grid);
@@ -17,8 +24,12 @@ hejiim_status hejiim_flow_create(hejiim_grid *grid, double viscosity, hejiim_flo
                           .preconditioner = HEJIIM_PRECONDITIONER_SEPARABLE,
                           .tolerance = 1e-10,
                           .prefix = "flow_"};
-    *flow = made;
-    return HEJIIM_OK;
+    const hejiim_status status = open_body_list(made);
+    if (status == HEJIIM_OK)
+        *flow = made;
+    else
+        hejiim_flow_destroy(&made);
+    return status;
 }
 
 hejiim_flow *hj_flow_retain(hejiim_flow *flow)

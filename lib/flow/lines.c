@@ -176,6 +176,7 @@ hejiim_status hj_lines_find(hj_near_nodes *near, const hejiim_grid *grid, const 
 {
     const double reach = (REGULAR_REACH + 0.01) * hj_cell_size(grid);
     near->count = 0;
+    HJ_RESERVE(*near, 1);
     for (int k = 0; k < wall->band.count; k++) {
         const hj_band_node *node = &wall->band.at[k];
         if (node->distance > reach || !hj_grid_owns(grid, node->at.i))

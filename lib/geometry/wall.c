@@ -149,6 +149,9 @@ hejiim_status hj_wall_find(hj_wall *wall, const hejiim_grid *grid, const hejiim_
     wall->shape = shape;
     wall->placement = placement;
     wall->band.count = wall->crossings.count = wall->solids.count = 0;
+    HJ_RESERVE(wall->band, 1);
+    HJ_RESERVE(wall->crossings, 1);
+    HJ_RESERVE(wall->solids, 1);
     HJ_TRY(open_window(wall, grid, width));
     for (int i = wall->low.i; i < wall->low.i + wall->size.i; i++)
         HJ_TRY(sort_column(wall, grid, i, width));

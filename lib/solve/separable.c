@@ -320,6 +320,11 @@ static hejiim_status prepare(separable *self, const hj_stokes_problem *problem)
     return HEJIIM_OK;
 }
 
+static PetscErrorCode set_tolerance(KSP ksp, double tolerance)
+{
+    return KSPSetTolerances(ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
+}
+
 static hejiim_status solve_wall_system(separable *self, long *iterations)
 {
     double *rhs = self->rhs.at;
@@ -333,7 +338,20 @@ static hejiim_status solve_wall_system(separable *self, long *iterations)
     precondition(self, self->rhs.at, self->unknowns.at);
     hj_vec_changed(self->ksp_rhs);
     hj_vec_changed(self->ksp_unknowns);
-    return hj_ksp_solve(self->ksp, "the walls", self->ksp_rhs, self->ksp_unknowns, iterations);
+    /*
+     * A fresh inverse gives round-off, and a restarted run has one. So that the two runs agree, a
+     * solve with a stale inverse goes as far.
+     */
+    const bool stale = self->still_size > 0 && !hj_stokes_same(&self->box.op, &self->inverted);
+    PetscReal tolerance;
+    (void)KSPGetTolerances(self->ksp, &tolerance, NULL, NULL, NULL);
+    if (stale)
+        HJ_PETSC(set_tolerance(self->ksp, hj_min(tolerance, hj_max(1e-4 * tolerance, 1e-14))));
+    const hejiim_status status =
+        hj_ksp_solve(self->ksp, "the walls", self->ksp_rhs, self->ksp_unknowns, iterations);
+    if (stale)
+        HJ_PETSC(set_tolerance(self->ksp, tolerance));
+    return status;
 }
 
 /* The data on the bottom and top, plus what was solved for there. */
