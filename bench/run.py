@@ -24,14 +24,13 @@ def measure_machine() -> dict[str, str]:
     processors = Path("/proc/cpuinfo").read_text()
     model = re.search(r"model name\s*: (.*)", processors)
     vectors = " with AVX-512" if "avx512f" in processors else ""
-    compiler = json.loads((BUILD / "meson-info/intro-compilers.json").read_text())["host"]["c"]
-    libraries = json.loads((BUILD / "meson-info/intro-dependencies.json").read_text())
-    versions = {library["name"]: library["version"] for library in libraries}
+    compiler = json.loads((BUILD / "compile_commands.json").read_text())[0]["command"]
+    version = output_of([*compiler.partition(" -")[0].split(), "--version"])
     return {"Processor": (model[1] if model else platform.machine()) + vectors,
             "Cores": str(len(os.sched_getaffinity(0))),
             "System": platform.freedesktop_os_release()["PRETTY_NAME"],
-            "Compiler": f"{compiler['id']} {compiler['version']}",
-            "PETSc": versions["PETSc"]}
+            "Compiler": version.splitlines()[0],
+            "PETSc": output_of(["pkg-config", "--modversion", "PETSc"]).strip()}
 
 
 def report_machine(facts: dict[str, str]) -> str:

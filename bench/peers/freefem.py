@@ -16,7 +16,7 @@ PACKAGES = "freefem++ libfreefem++"
 SCRIPT = Path(__file__).with_name("cylinder.edp")
 
 # Edges round the cylinder. The flow is spun up on the first mesh, and handed from each to the next.
-MESHES = (32, 40, 48, 56, 64, 80)
+MESHES = (32, 40, 48, 64, 72)
 SPIN_UP, DURATION = 70, 36
 TIMED_STEPS = 300
 

@@ -17,7 +17,7 @@ PACKAGES = "gerris libgfs-dev"
 # Square boxes tile the domain. Gerris centres the first on the origin.
 SIDE = 10 / 3
 BOXES = sorted(((i, j) for i in range(-1, 8) for j in range(-1, 2)), key=lambda box: box != (0, 0))
-LEVELS = (6, 7)
+LEVELS = (7,)
 
 # From a developed flow, long enough to come near Gerris's own cycle and measure it.
 DURATION = 15
