@@ -18,9 +18,6 @@ typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(4
 /* PETSc declares LAPACK in its own precision only. */
 void sgetrf_(const PetscBLASInt *rows, const PetscBLASInt *columns, float *a,
              const PetscBLASInt *stride, PetscBLASInt *pivots, PetscBLASInt *info);
-void sgetrs_(const char *transposed, const PetscBLASInt *n, const PetscBLASInt *sides,
-             const float *a, const PetscBLASInt *stride, const PetscBLASInt *pivots, float *b,
-             const PetscBLASInt *b_stride, PetscBLASInt *info);
 
 static int padded(int count)
 {
@@ -204,18 +201,23 @@ HJ_KERNEL static void assemble(const hj_patches *patches, const hj_green *green,
     }
 }
 
+HJ_KERNEL static void widen(int count, const float *from, double *to)
+{
+    for (int k = 0; k < count; k++)
+        to[k] = from[k];
+}
+
 /* Finds sources for the rows of nodes, and returns their circulation. */
 static double solve_patches(hj_patches *patches, const double *residual, double *sources)
 {
-    float *work = patches->work.at;
-    double circulation = 0;
+    double *work = patches->work.at, circulation = 0;
     for (const hj_patch *p = patches->list.at; p < patches->list.at + patches->list.count; p++) {
         const int *members = patches->members.at + p->first;
         PetscBLASInt n = 2 * p->size, one = 1, info;
         for (int k = 0; k < n; k++)
             work[k] = residual[2 * members[k / 2] + k % 2];
-        sgetrs_("T", &n, &one, patches->factors.at + p->factors, &n,
-                patches->pivots.at + 2 * p->first, work, &n, &info);
+        LAPACKgetrs_("T", &n, &one, patches->factors.at + p->factors, &n,
+                     patches->pivots.at + 2 * p->first, work, &n, &info);
         for (int k = 0; k < p->own; k++) {
             sources[2 * members[k] + HJ_ZETA] = work[k] / patches->cell;
             sources[2 * members[k] + HJ_PSI] =
@@ -248,9 +250,10 @@ hejiim_status hj_patches_build(hj_patches *patches, const hj_green *green, const
     for (const hj_patch *p = patches->list.at; p < patches->list.at + patches->list.count; p++) {
         PetscBLASInt n = 2 * p->size, info;
         HJ_TRY(list_responses(patches, green, rows, p));
-        assemble(patches, green, rows, p, patches->factors.at + p->factors);
-        sgetrf_(&n, &n, patches->factors.at + p->factors, &n, patches->pivots.at + 2 * p->first,
-                &info);
+        HJ_RESERVE(patches->matrix, n * n);
+        assemble(patches, green, rows, p, patches->matrix.at);
+        sgetrf_(&n, &n, patches->matrix.at, &n, patches->pivots.at + 2 * p->first, &info);
+        widen(n * n, patches->matrix.at, patches->factors.at + p->factors);
         if (info != 0)
             return HJ_FAIL(HEJIIM_ERROR_SOLVER,
                            "a moving wall's system is singular; refine the grid");
@@ -276,10 +279,10 @@ void hj_patches_apply(hj_patches *patches, const double *residual, double *unkno
 
 void hj_patches_release(hj_patches *patches)
 {
-    void *arrays[] = {patches->list.at,     patches->members.at, patches->order.at,
-                      patches->slot.at,     patches->factors.at, patches->responses.at,
-                      patches->work.at,     patches->pivots.at,  patches->level_sources.at,
-                      patches->source_i.at, patches->source_j.at};
+    void *arrays[] = {patches->list.at,   patches->members.at,  patches->order.at,
+                      patches->slot.at,   patches->factors.at,  patches->responses.at,
+                      patches->work.at,   patches->pivots.at,   patches->level_sources.at,
+                      patches->matrix.at, patches->source_i.at, patches->source_j.at};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
         free(arrays[k]);
 }

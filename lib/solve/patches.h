@@ -1,7 +1,8 @@
 /*
  * The preconditioner for a moving body's part of the wall system, cheap enough to make at every
  * step. The wall is cut into overlapping patches, and each is solved exactly as if it were alone on
- * an endless uniform grid (restricted additive Schwarz). Single precision is enough for that.
+ * an endless uniform grid (restricted additive Schwarz). It is factored in single precision, but
+ * applied in double: BiCGStab needs a map that is linear to round-off.
  */
 #ifndef HJ_PATCHES_H
 #define HJ_PATCHES_H
@@ -34,7 +35,8 @@ typedef struct hj_patches {
     int row_count;
     HJ_LIST(hj_patch) list;
     HJ_LIST(int) members, order, slot;
-    HJ_LIST(float) factors, responses, work;
+    HJ_LIST(float) matrix, responses;
+    HJ_LIST(double) factors, work;
     HJ_LIST(int) source_i, source_j; /* the members of the patch being built */
     HJ_LIST(PetscBLASInt) pivots;
     HJ_LIST(double) level_sources; /* the sources that make up for a unit ψ_b */
