@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Optional
 
 import matplotlib.pyplot as plt
+from matplotlib.ticker import LogLocator
 
 from peers import freefem, gerris
 from programs import BUILD, OUT, Figures, figures_of, note
@@ -109,8 +110,11 @@ def draw(solvers: Solvers, path: Path) -> None:
     axes.set(xlabel="CPU seconds per time unit", ylabel="Worst error of St, Cd and Cl amplitude")
     axes.set_title("Cylinder at Re 100, on one core", loc="left")
     axes.xaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     axes.yaxis.set_major_formatter("{x:g}%")
+    axes.minorticks_off()
+    axes.margins(0.08)
     axes.grid(linewidth=0.4, alpha=0.6)
-    axes.legend(frameon=False, loc="lower right", fontsize=9)
+    axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncol=4, fontsize=9)
     picture.savefig(path)
     plt.close(picture)
