@@ -1,9 +1,12 @@
+#define _DEFAULT_SOURCE /* for madvise; NOLINT(bugprone-reserved-identifier) */
+
 #include "base/memory.h"
 
 #include <limits.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { CACHE_LINE = 64 };
 
@@ -18,10 +21,25 @@ static void *out_of_memory(size_t count, size_t size)
     return NULL;
 }
 
+/* Fields of many megabytes are faulted in, and swept, much faster on huge pages. */
+static void ask_for_huge_pages(char *memory, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)2 << 20, lead = (page - (uintptr_t)memory % page) % page;
+    if (bytes >= lead + page)
+        madvise(memory + lead, (bytes - lead) / page * page, MADV_HUGEPAGE);
+#else
+    (void)memory, (void)bytes;
+#endif
+}
+
 void *hj_allocate(size_t count, size_t size)
 {
     void *memory = calloc(count ? count : 1, size);
-    return memory ? memory : out_of_memory(count, size);
+    if (!memory)
+        return out_of_memory(count, size);
+    ask_for_huge_pages(memory, count * size);
+    return memory;
 }
 
 void *hj_arena_allocate(hj_arena *arena, size_t count, size_t size)
