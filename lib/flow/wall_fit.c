@@ -21,8 +21,8 @@ static const int terms_to[DEGREE + 1] = {1, 3, 6, 10};
 typedef struct {
     int count;
     int node[MOST_NODES];
-    double x[MOST_NODES], y[MOST_NODES]; /* from the crossing, in radii */
-    double square[MOST_NODES];           /* φ², in cells */
+    double x[MOST_NODES], y[MOST_NODES]; /* from the crossing, in nodes */
+    double square[MOST_NODES];           /* φ² */
     double weight[MOST_NODES];           /* of the squared residual, times φ² */
 } samples;
 
@@ -53,35 +53,44 @@ static hejiim_status in_sight(const hejiim_grid *grid, const hj_wall *wall, cons
     return HEJIIM_OK;
 }
 
+/* Adds the fluid nodes from (i, first) to (i, last) that face the crossing. */
+static void gather_run(const hj_wall *wall, hj_point normal, hj_point centre, int i, int first,
+                       int last, samples *s)
+{
+    const int *column = wall->window.at + (i - wall->low.i) * wall->size.j - wall->low.j;
+    int k = s->count;
+    for (int j = first; j <= last; j++) {
+        if (column[j] < 0)
+            continue;
+        const hj_band_node *node = &wall->band.at[column[j]];
+        s->node[k] = column[j];
+        s->x[k] = i - centre.x;
+        s->y[k] = j - centre.y;
+        s->square[k] = node->distance * node->distance;
+        s->weight[k] = facing(node->normal, normal);
+        k += s->weight[k] > 0;
+    }
+    s->count = k;
+}
+
 static hejiim_status gather(const hejiim_grid *grid, const hj_wall *wall,
                             const hj_wall_crossing *crossing, samples *s)
 {
     const hj_band_node *eye = &wall->band.at[crossing->node];
-    const double ci = eye->at.i + crossing->fraction * hj_arm[crossing->arm].i;
-    const double cj = eye->at.j + crossing->fraction * hj_arm[crossing->arm].j;
-    const double per_cell = 1 / hj_cell_size(grid), R = HJ_FIT_RADIUS;
-    const bool may_hide = !wall->shape->convex && !wall->shape->circular; /* else facing says all */
+    const hj_point c = {eye->at.i + crossing->fraction * hj_arm[crossing->arm].i,
+                        eye->at.j + crossing->fraction * hj_arm[crossing->arm].j};
+    const hj_node low = wall->low, high = {low.i + wall->size.i - 1, low.j + wall->size.j - 1};
+    const double R = HJ_FIT_RADIUS;
     s->count = 0;
-    for (int i = (int)(ci - R + 1); i < ci + R; i++) {
-        const double half = sqrt(hj_max(R * R - (i - ci) * (i - ci), 0));
-        for (int j = (int)(cj - half + 1); j < cj + half; j++) {
-            const int index = hj_wall_node(wall, i, j);
-            if (index < 0)
-                continue;
-            const hj_band_node *node = &wall->band.at[index];
-            double weight = facing(node->normal, crossing->normal);
-            bool seen = weight > 0;
-            if (seen && may_hide)
-                HJ_TRY(in_sight(grid, wall, eye, node, &seen));
-            if (!seen)
-                continue;
-            const int k = s->count++;
-            s->node[k] = index;
-            s->x[k] = (i - ci) * (1 / R);
-            s->y[k] = (j - cj) * (1 / R);
-            s->square[k] = node->distance * node->distance * per_cell * per_cell;
-            s->weight[k] = weight;
-        }
+    for (int i = PetscMax((int)(c.x - R + 1), low.i); i < c.x + R && i <= high.i; i++) {
+        const double half = sqrt(hj_max(R * R - (i - c.x) * (i - c.x), 0));
+        gather_run(wall, crossing->normal, c, i, PetscMax((int)(c.y - half + 1), low.j),
+                   PetscMin((int)(c.y + half), high.j), s);
+    }
+    for (int k = 0; k < s->count && !wall->shape->convex && !wall->shape->circular; k++) {
+        bool seen; /* on a convex body, facing has said all */
+        HJ_TRY(in_sight(grid, wall, eye, &wall->band.at[s->node[k]], &seen));
+        s->weight[k] *= seen;
     }
     for (int k = s->count; k < hj_padded(s->count); k++)
         s->x[k] = s->y[k] = s->square[k] = s->weight[k] = 0;
@@ -95,7 +104,7 @@ HJ_KERNEL static void sum_moments(samples *s, double moment[2 * DEGREE + 1][2 * 
     const double R = HJ_FIT_RADIUS;
     for (int k = 0; k < s->count; k += HJ_LANES) {
         const hj_lanes x = HJ_LANES_AT(s->x + k), y = HJ_LANES_AT(s->y + k), r2 = x * x + y * y;
-        const hj_lanes taper = (1 - r2) * (1 - r2) / (1 + R * R * r2),
+        const hj_lanes taper = (1 - r2 * (1 / (R * R))) * (1 - r2 * (1 / (R * R))) / (1 + r2),
                        square = HJ_LANES_AT(s->square + k);
         HJ_LANES_AT(s->weight + k) *= taper * taper * square;
         hj_lanes in_x = HJ_LANES_AT(s->weight + k) * square, *to = sum;
@@ -189,15 +198,15 @@ hejiim_status hj_fit_wall_vorticity(hj_closure *closure, const hejiim_grid *grid
     }
 
     /* In a crevice narrower than a cell no degree is trusted, and the fluid turns with the body. */
-    const double to_vorticity = -2 / (hj_cell_size(grid) * hj_cell_size(grid));
+    const double cell = hj_cell_size(grid);
     double left = 1;
     for (int degree = DEGREE; degree >= 0 && left > 0; degree--) {
         if (terms_to[degree] > f.rank)
             continue;
-        const double sum = weigh(&s, &f, degree, weights);
+        const double sum = cell * cell * weigh(&s, &f, degree, weights);
         const double share = left * hj_ramp((rejected_sum - sum) / (rejected_sum - trusted_sum));
         for (int k = 0; k < s.count; k++)
-            total[k] += share * to_vorticity * weights[k];
+            total[k] -= 2 * share * weights[k];
         left -= share;
     }
     return HEJIIM_OK;

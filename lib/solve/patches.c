@@ -6,11 +6,13 @@
 #include <string.h>
 
 enum {
-    REACH = 96,     /* of the tables, in nodes; a patch and its rows' stencils fit within */
-    WAVES = 256,    /* wavenumbers in y */
-    OWN_ROWS = 160, /* at most; larger patches save iterations, but cost their cube to factor */
-    OVERLAP = 10,   /* in nodes */
-    LANES = 2 * HJ_LANES
+    REACH = 96,         /* of the tables, in nodes; a patch and its rows' stencils fit within */
+    WAVES = 256,        /* wavenumbers in y */
+    OWN_ROWS = 160,     /* at most; larger patches save iterations, but cost their cube to factor */
+    OVERLAP = 10,       /* in nodes */
+    MOST_ENTRIES = 256, /* more than any row has */
+    LANES = 2 * HJ_LANES,
+    RUN = 4 /* vectors summed at once, so the last response is followed by spare room */
 };
 
 typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(4), may_alias));
@@ -19,13 +21,8 @@ typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(4
 void sgetrf_(const PetscBLASInt *rows, const PetscBLASInt *columns, float *a,
              const PetscBLASInt *stride, PetscBLASInt *pivots, PetscBLASInt *info);
 
-static int padded(int count)
-{
-    return (count + LANES - 1) / LANES * LANES;
-}
-
 /* The inverse of a M − b L, as a sum over waves in y that each decay geometrically in x. */
-static void tabulate(double a, double b, double h, double l, float *table)
+static void tabulate(double a, double b, double h, double l, hj_response *table, int kind)
 {
     double sum[REACH][REACH] = {{0}};
     for (int wave = 0; wave < WAVES; wave++) {
@@ -45,19 +42,18 @@ static void tabulate(double a, double b, double h, double l, float *table)
         }
     }
     for (int k = 0; k < REACH * REACH; k++)
-        table[k] = (float)(sum[k / REACH][k % REACH] / (h * l));
+        table[k].of[kind] = (float)(sum[k / REACH][k % REACH] / (h * l));
 }
 
 hejiim_status hj_green_update(hj_green *green, const hejiim_grid *grid,
                               const hj_stokes_operator *op)
 {
-    if (!green->laplace.at) {
-        HJ_RESERVE(green->transport, REACH * REACH);
-        HJ_RESERVE(green->laplace, REACH * REACH);
-        tabulate(0, -1, grid->x.h, grid->y.h, green->laplace.at);
+    if (!green->table.at) {
+        HJ_RESERVE(green->table, REACH * REACH);
+        tabulate(0, -1, grid->x.h, grid->y.h, green->table.at, HJ_PSI);
     }
     if (green->sigma != op->sigma || green->nu != op->nu)
-        tabulate(op->sigma, op->nu, grid->x.h, grid->y.h, green->transport.at);
+        tabulate(op->sigma, op->nu, grid->x.h, grid->y.h, green->table.at, HJ_ZETA);
     green->sigma = op->sigma;
     green->nu = op->nu;
     green->cell = grid->x.h * grid->y.h;
@@ -66,8 +62,7 @@ hejiim_status hj_green_update(hj_green *green, const hejiim_grid *grid,
 
 void hj_green_release(hj_green *green)
 {
-    free(green->transport.at);
-    free(green->laplace.at);
+    free(green->table.at);
 }
 
 static hj_node node_of(const hj_rows *rows, int row)
@@ -125,17 +120,15 @@ static hejiim_status divide(hj_patches *patches, const hj_rows *rows, int *set, 
 }
 
 HJ_KERNEL static void look_up(const hj_patches *patches, const hj_green *green, hj_node p,
-                              int width, float *restrict responses)
+                              int width, hj_response *restrict responses)
 {
     const int *i = patches->source_i.at, *j = patches->source_j.at;
-    const float *transport = green->transport.at, *laplace = green->laplace.at;
+    const hj_response *table = green->table.at;
 #pragma omp simd
-    for (int k = 0; k < width; k++) {
-        const int at =
-            PetscMin(abs(p.i - i[k]), REACH - 1) * REACH + PetscMin(abs(p.j - j[k]), REACH - 1);
-        responses[k] = transport[at];
-        responses[width + k] = laplace[at];
-    }
+    for (int k = 0; k < width; k++)
+        responses[k].both = table[PetscMin(abs(p.i - i[k]), REACH - 1) * REACH +
+                                  PetscMin(abs(p.j - j[k]), REACH - 1)]
+                                .both;
 }
 
 /*
@@ -145,7 +138,7 @@ HJ_KERNEL static void look_up(const hj_patches *patches, const hj_green *green, 
 static hejiim_status list_responses(hj_patches *patches, const hj_green *green, const hj_rows *rows,
                                     const hj_patch *patch)
 {
-    const int *members = patches->members.at + patch->first, width = padded(patch->size);
+    const int *members = patches->members.at + patch->first, width = hj_padded(patch->size);
     for (int k = 0; k < width; k++) {
         patches->source_i.at[k] = node_of(rows, members[k % patch->size]).i;
         patches->source_j.at[k] = node_of(rows, members[k % patch->size]).j;
@@ -159,9 +152,9 @@ static hejiim_status list_responses(hj_patches *patches, const hj_green *green, 
             if (patches->slot.at[node] >= 0)
                 continue;
             patches->slot.at[node] = used;
-            HJ_RESERVE(patches->responses, used + 2 * width);
+            HJ_RESERVE(patches->responses, used + width + RUN * HJ_LANES);
             look_up(patches, green, rows->nodes.at[node], width, patches->responses.at + used);
-            used += 2 * width;
+            used += width;
         }
     }
     return HEJIIM_OK;
@@ -171,32 +164,34 @@ static hejiim_status list_responses(hj_patches *patches, const hj_green *green, 
 HJ_KERNEL static void assemble(const hj_patches *patches, const hj_green *green,
                                const hj_rows *rows, const hj_patch *patch, float *matrix)
 {
-    enum { BATCH = 256 }; /* more than the entries of any row */
-    const int n = patch->size, width = padded(n);
-    for (int m = 0; m < n; m++) {
+
+    const int n = 2 * patch->size;
+    const double ratio = green->nu / green->sigma;
+    for (int m = 0; m < patch->size; m++) {
         const hj_row *row = &rows->rows.at[patches->members.at[patch->first + m]];
-        const int count = PetscMin(row->last - row->first, BATCH);
-        const float *response[BATCH];
-        float weight[BATCH][4];
+        const int count = PetscMin(row->last - row->first, MOST_ENTRIES);
+        const lanes *response[MOST_ENTRIES];
+        hj_response weight[MOST_ENTRIES][2];
         for (int e = 0; e < count; e++) {
             const hj_block *w = &rows->entry_weight.at[row->first + e];
-            response[e] =
-                patches->responses.at + patches->slot.at[rows->entry_node.at[row->first + e]];
-            for (int k = 0; k < 2; k++) {
-                weight[e][2 * k] =
-                    (float)(w->at[k][HJ_ZETA] - green->nu / green->sigma * w->at[k][HJ_PSI]);
-                weight[e][2 * k + 1] = (float)w->at[k][HJ_PSI];
-            }
+            response[e] = (const lanes *)(patches->responses.at +
+                                          patches->slot.at[rows->entry_node.at[row->first + e]]);
+            for (int k = 0; k < 2; k++)
+                weight[e][k] = (hj_response){{(float)(w->at[k][HJ_ZETA] - ratio * w->at[k][HJ_PSI]),
+                                              (float)w->at[k][HJ_PSI]}};
         }
-        for (int k = 0; k < n; k += LANES) {
-            lanes sum[4] = {{0}};
+        for (int v = 0; v * LANES < n; v += RUN) {
+            lanes sum[2][RUN] = {{{0}}};
             for (int e = 0; e < count; e++)
-                for (int part = 0; part < 4; part++)
-                    sum[part] +=
-                        weight[e][part] * *(const lanes *)(response[e] + part % 2 * width + k);
-            for (int part = 0; part < 4; part++)
-                memcpy(matrix + (4 * m + part) * n + k, &sum[part],
-                       sizeof *matrix * PetscMin(LANES, n - k));
+                for (int k = 0; k < 2; k++) {
+                    const double w = weight[e][k].both;
+                    const lanes pairs = (lanes)(hj_lanes){w, w, w, w, w, w, w, w};
+                    for (int r = 0; r < RUN; r++)
+                        sum[k][r] += pairs * response[e][v + r];
+                }
+            for (int k = 0; k < 2; k++)
+                memcpy(matrix + (2 * m + k) * n + v * LANES, sum[k],
+                       sizeof *matrix * PetscMin(RUN * LANES, n - v * LANES));
         }
     }
 }
@@ -219,10 +214,10 @@ static double solve_patches(hj_patches *patches, const double *residual, double 
         LAPACKgetrs_("T", &n, &one, patches->factors.at + p->factors, &n,
                      patches->pivots.at + 2 * p->first, work, &n, &info);
         for (int k = 0; k < p->own; k++) {
-            sources[2 * members[k] + HJ_ZETA] = work[k] / patches->cell;
-            sources[2 * members[k] + HJ_PSI] =
-                (work[p->size + k] + work[k] / patches->sigma) / patches->cell;
-            circulation += work[p->size + k];
+            const double *pair = work + 2 * k;
+            sources[2 * members[k] + HJ_ZETA] = pair[0] / patches->cell;
+            sources[2 * members[k] + HJ_PSI] = (pair[1] + pair[0] / patches->sigma) / patches->cell;
+            circulation += pair[1];
         }
     }
     return circulation;
@@ -238,8 +233,8 @@ hejiim_status hj_patches_build(hj_patches *patches, const hj_green *green, const
     HJ_RESERVE(patches->order, count);
     HJ_RESERVE(patches->slot, rows->nodes.count);
     HJ_RESERVE(patches->work, 2 * count);
-    HJ_RESERVE(patches->source_i, padded(count));
-    HJ_RESERVE(patches->source_j, padded(count));
+    HJ_RESERVE(patches->source_i, hj_padded(count));
+    HJ_RESERVE(patches->source_j, hj_padded(count));
     HJ_RESERVE(patches->level_sources, 4 * count);
     for (int r = 0; r < count; r++)
         patches->order.at[r] = r;

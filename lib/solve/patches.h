@@ -11,13 +11,18 @@
 
 #include <petscblaslapack.h>
 
+/* Of σ M − ν L, and of L. They lie together so that one load fetches both. */
+typedef union hj_response {
+    float of[2];
+    double both;
+} hj_response;
+
 /* The responses of the endless grid to a source of unit strength (value times area), by distance in
  * nodes along x and y. */
 typedef struct hj_green {
     double sigma, nu;
-    double cell;              /* its area */
-    HJ_LIST(float) transport; /* of σ M − ν L */
-    HJ_LIST(float) laplace;   /* of L */
+    double cell; /* its area */
+    HJ_LIST(hj_response) table;
 } hj_green;
 
 hejiim_status hj_green_update(hj_green *green, const hejiim_grid *grid,
@@ -35,7 +40,8 @@ typedef struct hj_patches {
     int row_count;
     HJ_LIST(hj_patch) list;
     HJ_LIST(int) members, order, slot;
-    HJ_LIST(float) matrix, responses;
+    HJ_LIST(float) matrix;
+    HJ_LIST(hj_response) responses;
     HJ_LIST(double) factors, work;
     HJ_LIST(int) source_i, source_j; /* the members of the patch being built */
     HJ_LIST(PetscBLASInt) pivots;
