@@ -5,6 +5,7 @@ int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
     s.cells = 56;
+    s.t_end = 80;
     s.paper_spacing = 0.018;
     int spikes = 24;
     double height = 0.105;

@@ -37,7 +37,7 @@ static hejiim_interface *place(const hejiim_interface *drawn, double angle)
 int main(int argc, char **argv)
 {
     simulation s = simulation_defaults();
-    s.cells = 48;
+    s.cells = 64;
     s.t_end = 60;
     s.view[0] = -1.5, s.view[1] = 7.5, s.view[2] = -1.75, s.view[3] = 1.75;
     const char *source = "";

@@ -9,6 +9,7 @@ int main(int argc, char **argv)
     s.re = 150;
     s.cells = 32;
     s.t_end = 80;
+    s.rhythm = Y; /* the lift may cross its mean several times a cycle */
     s.box[0] = s.box[2] = -10, s.box[3] = 10;
     double reduced_velocity = 5, mass = 2, damping_ratio = 0, travel = 0.75;
     const option options[] = {

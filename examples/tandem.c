@@ -52,7 +52,7 @@ int main(int argc, char **argv)
     simulation s = simulation_defaults();
     s.re = 200;
     s.cells = 32;
-    s.t_end = 150;
+    s.t_end = 200;
     double pitch = 2.25, offset = 0;
     const option options[] = {
         option_real("pitch", &pitch, 0, 1000, "how far the second centre is behind the first"),

@@ -8,10 +8,10 @@ from typing import Any, Callable, Dict, Iterator, List, Optional, Tuple
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.animation import PillowWriter
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from PIL import Image
 
 Array = np.ndarray
 Picture = Tuple[str, Figure]
@@ -34,7 +34,8 @@ class Run:
 
     def __init__(self, directory: Path):
         self.directory = directory
-        self.command, *names = (directory / "manifest.txt").read_text(errors="replace").splitlines()
+        manifest = (directory / "manifest.txt").read_text(errors="replace")
+        self.command, *names = manifest.split("\n")
         self.names = set(names)
 
     def has(self, *names: str) -> bool:
@@ -45,7 +46,9 @@ class Run:
         return np.load(self.directory / f"{name}.npy").T
 
     def table(self, name: str) -> Dict[str, Array]:
-        header, *lines = (self.directory / f"{name}.csv").read_text().splitlines()
+        """A run that was killed may have left a last line with no end, which is dropped."""
+        whole_lines = (self.directory / f"{name}.csv").read_text().rpartition("\n")[0]
+        header, *lines = whole_lines.split("\n")
         columns = header.split(",")
         rows = np.loadtxt(lines, delimiter=",", ndmin=2) if lines else np.empty((0, len(columns)))
         return dict(zip(columns, rows.T))
@@ -128,6 +131,19 @@ def stream_levels(psi: Array, dividing: Array) -> Array:
                                        for sign in (-1, 1))]))
 
 
+def draw_streaklines(axes: Axes, tracers: Dict[str, Array], longest_link: float) -> None:
+    """Neighbours are joined, unless the flow has drawn them too far apart to say how."""
+    sources = tracers.get("source", np.zeros_like(tracers["x"]))
+    names = np.unique(sources)
+    shades = np.linspace(-1, 1, len(names))
+    for source, shade in zip(names, shades):
+        x, y = (tracers[axis][sources == source] for axis in "xy")
+        breaks = 1 + np.flatnonzero(np.hypot(np.diff(x), np.diff(y)) > longest_link)
+        axes.plot(np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan), ".-", linewidth=0.7,
+                  markersize=2.6, markeredgewidth=0,
+                  color=VORTICITY(0.5 - np.copysign(0.33 + 0.15 * abs(shade), shade)))
+
+
 def flow_pictures(run: Run) -> Iterator[Picture]:
     if not run.has("scene.csv", "zeta.npy", "psi.npy"):
         return
@@ -150,12 +166,8 @@ def flow_pictures(run: Run) -> Iterator[Picture]:
     yield "streamlines", figure
 
     if run.has("tracers.csv"):
-        tracers = run.table("tracers")
         figure, axes = scene.figure()
-        sources = tracers.get("source", np.zeros_like(tracers["x"]))
-        for source in np.unique(sources):
-            axes.plot(*(tracers[axis][sources == source] for axis in "xy"), ".", markersize=1.3,
-                      markeredgewidth=0)
+        draw_streaklines(axes, run.table("tracers"), 0.2 * scene.facts["diameter"])
         scene.draw_bodies(axes, scene.facts["t"])
         scene.title(axes, "streaklines")
         yield "streaklines", figure
@@ -236,15 +248,19 @@ def animate(run: Run, path: Path) -> None:
     scene.title(axes, "vorticity")
     figure.canvas.draw()
     figure.set_constrained_layout(False)  # or the axes would twitch as the title changes
-    writer = PillowWriter(fps=20)
-    with writer.saving(figure, str(path), dpi=90):
-        for frame, t in enumerate(run.table("frames")["t"]):
-            image.set_data(scene.resample(run.array(f"frames/zeta_{frame:04}"))[2])
-            patches = scene.draw_bodies(axes, t)
-            scene.title(axes, "vorticity", round(t, 1) if t > 10 else t)
-            writer.grab_frame()
-            for patch in patches:
-                patch.remove()
+    figure.set_dpi(90)
+    frames = []
+    for frame, t in enumerate(run.table("frames")["t"]):
+        image.set_data(scene.resample(run.array(f"frames/zeta_{frame:04}"))[2])
+        patches = scene.draw_bodies(axes, t)
+        scene.title(axes, "vorticity", round(t, 1) if t > 10 else t)
+        figure.canvas.draw()
+        # From RGB, the palette is fitted to the picture; from RGBA, faint vorticity would be lost.
+        pixels = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+        frames.append(pixels.quantize())
+        for patch in patches:
+            patch.remove()
+    frames[0].save(path, save_all=True, append_images=frames[1:], duration=50, loop=0)
 
 
 PAINTERS: List[Callable[[Run], Iterator[Picture]]] = [flow_pictures, force_pictures,
@@ -266,13 +282,16 @@ def draw(run: Run) -> Iterator[Path]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("directory", type=Path)
+    directory = parser.parse_args().directory
     plt.switch_backend("agg")
     plt.rcParams.update(STYLE)
     try:
-        for path in draw(Run(parser.parse_args().directory)):
+        for path in draw(Run(directory)):
             print("drew", path)
     except OSError as error:
         sys.exit(f"plot.py: {error}")
+    except (ValueError, KeyError, IndexError, EOFError) as error:
+        sys.exit(f"plot.py: a file in {directory} is damaged: {error!r}")
 
 
 if __name__ == "__main__":

@@ -247,14 +247,16 @@ HEJIIM_API hejiim_status hejiim_flow_get_iterations(const hejiim_flow *flow, lon
 HEJIIM_API hejiim_status hejiim_flow_get_unsteadiness(hejiim_flow *flow, double *unsteadiness);
 
 /**
- * How many cells span the thinnest layer on any body's wall now, where a layer's thickness is
- * sqrt(viscosity / |ζ − 2Ω|) times four. Forces are good to about 1% from HEJIIM_RESOLVED_CELLS
- * up. Infinite without bodies or shear. Collective.
+ * How many cells span the thinnest boundary layer on any body now. A layer's thickness is taken
+ * as sqrt(viscosity L / U), with L the longer side of the body's bounds and U the largest speed,
+ * relative to the body, within a few cells of it. Forces are good to about 1% from
+ * HEJIIM_RESOLVED_CELLS up; corners and parts finer than a cell add errors that this does not see.
+ * Infinite if no fluid moves past a body. Collective.
  */
 HEJIIM_API hejiim_status hejiim_flow_get_wall_resolution(hejiim_flow *flow, double *cells);
 
 /** The least wall resolution that deserves trust. */
-#define HEJIIM_RESOLVED_CELLS 1.5
+#define HEJIIM_RESOLVED_CELLS 1.75
 
 /**
  * Copies a whole field to every rank; count must be nx * ny. Nodes in a body hold its rigid motion.

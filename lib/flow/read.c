@@ -43,7 +43,7 @@ hejiim_status hejiim_flow_get_unsteadiness(hejiim_flow *flow, double *unsteadine
     return HEJIIM_OK;
 }
 
-/* A layer of thickness δ under a speed U has δ² ≈ 2 ν D / U, where its mean shear is U / δ. */
+/* By the speed outside the layer, since a grid that is too coarse gets the wall's shear wrong. */
 hejiim_status hejiim_flow_get_wall_resolution(hejiim_flow *flow, double *cells)
 {
     HJ_NOT_NULL(cells);
