@@ -55,10 +55,10 @@ static void list_terms(const hejiim_grid *grid, term terms[TERMS])
 
 /* The stencils are exact on each g, so only θ's differences from its value at the node count. */
 HJ_KERNEL static bool weigh_node(hj_contour *contour, const hejiim_grid *grid, const hj_wall *wall,
-                                 const term terms[TERMS], hj_contour_node *w)
+                                 const term terms[TERMS], hj_point centroid, hj_contour_node *w)
 {
     const hj_node at = wall->band.at[w->node].at;
-    const hj_point p = hj_point_minus(hj_node_point(grid, at), wall->placement.centre);
+    const hj_point p = hj_point_minus(hj_node_point(grid, at), centroid);
     const int stride = wall->size.j + 2 * MARGIN;
     const double *theta =
         contour->window.at + (at.i - wall->low.i + MARGIN) * stride + at.j - wall->low.j + MARGIN;
@@ -100,9 +100,10 @@ hejiim_status hj_contour_find(hj_contour *contour, const hejiim_grid *grid, cons
     HJ_TRY(fill_window(contour, wall));
     term terms[TERMS];
     list_terms(grid, terms);
+    const hj_point centroid = hj_placed_point(&wall->placement, wall->shape->centroid);
     for (int k = 0; k < count; k++) {
         hj_contour_node weights = {.node = k};
-        if (weigh_node(contour, grid, wall, terms, &weights))
+        if (weigh_node(contour, grid, wall, terms, centroid, &weights))
             HJ_APPEND(contour->ring, weights);
     }
     return HEJIIM_OK;

@@ -1,8 +1,8 @@
 /*
  * Integrals around a body, as weights on the nodes of its band (docs/method.md, "Loads"). The
  * momentum equation is tested against the curl of θ g, where θ falls from 1 near the wall to 0, and
- * g is the streamfunction of a rigid motion. Only nodes where θ varies are left. A constant g gives
- * the condition that the pressure be single-valued, which sets ψ_b.
+ * g is the streamfunction of a rigid motion about the centroid. Only nodes where θ varies are left.
+ * A constant g gives the condition that the pressure be single-valued, which sets ψ_b.
  */
 #ifndef HJ_CONTOUR_H
 #define HJ_CONTOUR_H

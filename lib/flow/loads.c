@@ -57,25 +57,25 @@ static double sum_area(const hejiim_flow *flow, const hj_immersion *at, const hj
     return fluid + solid * grid->x.h * grid->y.h;
 }
 
+static hj_point pivot_to_centroid(const hj_body *body, const hj_body_state *state)
+{
+    const hj_placement placement = hj_place(body->pivot, state->placed);
+    return hj_point_minus(hj_placed_point(&placement, body->shape->centroid), placement.centre);
+}
+
 /* The integrals ran through the body as if it were fluid: this gives back that fluid's inertia. */
 static void add_inertia(const hejiim_flow *flow, int b, const hj_time_weights *w,
                         double load[HJ_FREEDOMS])
 {
     const hj_body *body = &flow->bodies.at[b];
-    hj_point acceleration = {0, 0}, arm = {0, 0};
-    for (int level = HJ_PAST; level >= HJ_NEXT; level--) {
+    for (int level = HJ_NEXT; level <= HJ_PAST; level++) {
         const hj_body_state *state = &flow->levels[level].bodies[b];
-        const hj_placement placement = hj_place(body->pivot, state->placed);
-        const hj_point centroid = hj_placed_point(&placement, body->shape->centroid);
-        arm = (hj_point){centroid.x - placement.centre.x, centroid.y - placement.centre.y};
-        acceleration.x += w->derivative[level] * (state->velocity[0] - state->velocity[2] * arm.y);
-        acceleration.y += w->derivative[level] * (state->velocity[1] + state->velocity[2] * arm.x);
-        load[HEJIIM_ROTATION] +=
-            body->shape->polar_moment * w->derivative[level] * state->velocity[2];
+        const hj_point arm = pivot_to_centroid(body, state);
+        const double *v = state->velocity, weight = w->derivative[level];
+        load[HEJIIM_ALONG_X] += weight * body->shape->area * (v[0] - v[2] * arm.y);
+        load[HEJIIM_ALONG_Y] += weight * body->shape->area * (v[1] + v[2] * arm.x);
+        load[HEJIIM_ROTATION] += weight * body->shape->polar_moment * v[2];
     }
-    load[HEJIIM_ALONG_X] += body->shape->area * acceleration.x;
-    load[HEJIIM_ALONG_Y] += body->shape->area * acceleration.y;
-    load[HEJIIM_ROTATION] += body->shape->area * (arm.x * acceleration.y - arm.y * acceleration.x);
 }
 
 hejiim_status hj_flow_find_loads(hejiim_flow *flow, const hj_time_weights *weights)
@@ -94,6 +94,9 @@ hejiim_status hj_flow_find_loads(hejiim_flow *flow, const hj_time_weights *weigh
         HJ_TRY(hj_grid_reduce(flow->grid, MPI_SUM, HJ_TESTS, total));
         if (!at->wall.shape->unbounded)
             add_inertia(flow, b, w, total);
+        total[HEJIIM_ROTATION] +=
+            hj_point_wedge(pivot_to_centroid(&flow->bodies.at[b], state),
+                           (hj_point){total[HEJIIM_ALONG_X], total[HEJIIM_ALONG_Y]});
         for (int k = 0; k < HJ_FREEDOMS; k++)
             state->load[k] = total[k];
         state->flux = total[HJ_CIRCULATION];

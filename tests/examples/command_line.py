@@ -144,7 +144,7 @@ class Answers(Case):
     """Tolerances suit these coarse grids; the validation command holds the fine ones."""
 
     def test_shedding_against_body_fitted_elements(self):
-        results = self.results("cylinder --cells 14 --t-end 80")
+        results = self.results("cylinder --cells 16 --t-end 80")
         for name, value in (("strouhal", 0.17907), ("cd_mean", 1.4888), ("cl_amplitude", 0.3588)):
             self.assert_close(results[name], value, 0.03)
 

@@ -115,7 +115,7 @@ START_TEST(torque_about_another_pivot_adds_the_moment_of_the_force)
     OK(hejiim_flow_set_body_pivot(shifted.flow, 0, -0.4, 0.7));
     load expected = early_load(&centred);
     expected.torque += 0.4 * expected.lift + 0.7 * expected.drag;
-    ck_assert_double_lt(load_gap(early_load(&shifted), expected), 1e-4);
+    ck_assert_double_lt(load_gap(early_load(&shifted), expected), 1e-9);
 }
 END_TEST
 

@@ -148,6 +148,7 @@ START_TEST(advance_lands_on_each_time_exactly)
     const double times[] = {0, 1e-7, 0.1, 0.1, 1.0 / 3, 1.0 / 3 + 1e-6, 0.4, 0.4 + 1e-13, M_PI / 4};
     run stopping = small_wake(0.05), direct = small_wake(0.05);
     OK(hejiim_flow_set_time_step(stopping.flow, _i ? 0.01 : 0));
+    OK(hejiim_flow_set_time_step(direct.flow, _i ? 0.01 : 0));
     for (size_t k = 0; k < sizeof times / sizeof *times; k++) {
         OK(hejiim_flow_advance(stopping.flow, times[k]));
         ck_assert(time_of(&stopping) == times[k]);

@@ -26,12 +26,14 @@ static double truncation_error(const hejiim_grid *grid, int i, int j)
 
 START_TEST(weights_are_of_fourth_order_on_even_and_stretched_axes)
 {
-    const double box[4] = {-2, 3, -2, 2}, fine[4] = {-0.2, 0.2, -0.2, 0.2};
+    const double box[4] = {-2, 3, -2, 2};
     const double rates[4] = {1, 1, 1, 1};
     double spacing[3], error[3] = {0};
     for (int level = 0; level < 3; level++) {
         hejiim_grid *grid;
         const double h = spacing[level] = 0.03 / (1 << level);
+        /* The margin is counted in cells, and the even part must be the same on each grid. */
+        const double half = 0.63 - HJ_FINE_MARGIN * h, fine[4] = {-half, half, -half, half};
         OK(hejiim_grid_create_stretched(box, _i ? fine : box, h, 0.7 * h, rates, &grid));
         for (int i = 1; i < grid->x.n - 1; i++)
             for (int j = 1; j < grid->y.n - 1; j++)
