@@ -69,6 +69,7 @@ START_TEST(particles_circle_in_couette_flow_even_beside_the_walls)
     const double radii[3] = {0.401, 0.6, 0.895}, time = 1;
     hejiim_flow *flow = couette_flow(48);
     hejiim_tracers *tracers;
+    OK(hejiim_flow_set_time_step(flow, 0.004)); /* the order in time is tested above */
     OK(hejiim_tracers_create(flow, &tracers));
     for (int k = 0; k < 3; k++)
         OK(hejiim_tracers_add_source(tracers, couette.x + radii[k], couette.y, INFINITY, NULL));
