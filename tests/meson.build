@@ -40,15 +40,20 @@ endforeach
 
 subdir('fuzz')
 
+# CI leaves these out under the sanitizers: they take minutes there, over code that quicker tests
+# also reach. `meson test -C build-sanitize --suite slow` runs them.
+slow_programs = ['flow/benchmarks', 'flow/curved_walls', 'flow/springs', 'operator/accuracy']
+
 foreach path, rank_counts : check_programs
   name = path.underscorify()
   program = executable(name, path + '.c', dependencies: test_support)
   foreach ranks : rank_counts
+    suites = [path.split('/')[0]] + (path in slow_programs or ranks > 3 ? ['slow'] : [])
     if ranks == 1
-      test(name, program, suite: path.split('/')[0], env: test_env, timeout: 300)
+      test(name, program, suite: suites, env: test_env, timeout: 300)
     else
       test('@0@_on_@1@_ranks'.format(name, ranks), mpiexec, args: ['-n', ranks.to_string(), program],
-        suite: [path.split('/')[0], 'mpi'], env: test_env, timeout: 300)
+        suite: suites + 'mpi', env: test_env, timeout: 300)
     endif
   endforeach
 endforeach

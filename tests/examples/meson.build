@@ -9,5 +9,5 @@ if get_option('examples')
     suite: 'examples', env: test_env, timeout: 600)
   test('examples_interfaces', python,
     args: [files('interfaces.py'), meson.project_build_root() / 'examples'],
-    suite: 'examples', env: test_env, timeout: 600)
+    suite: ['examples', 'slow'], env: test_env, timeout: 600)
 endif
