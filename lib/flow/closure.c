@@ -89,7 +89,7 @@ typedef struct {
     int first;
 } builder;
 
-static hj_block *entry(builder *b, int node)
+static inline hj_block *entry(builder *b, int node)
 {
     hj_rows *rows = b->rows;
     if (b->entry_of[node] < b->first) {
@@ -112,11 +112,13 @@ static void add_node(builder *b, hj_node node, double mass, double laplacian, do
 
 static void add_wall_vorticity(builder *b, int crossing, double mass, double laplacian)
 {
-    const hj_closure *closure = b->closure;
-    for (int e = closure->first.at[crossing]; e < closure->first.at[crossing + 1]; e++) {
-        hj_block *block = entry(b, closure->node.at[e]);
-        block->at[HJ_ZETA][HJ_PSI] -= b->op->nu * laplacian * closure->weight.at[e];
-        block->at[HJ_PSI][HJ_PSI] += mass * closure->weight.at[e];
+    const int first = b->closure->first.at[crossing], last = b->closure->first.at[crossing + 1];
+    const int *restrict node = b->closure->node.at;
+    const double *restrict weight = b->closure->weight.at, diffusion = -b->op->nu * laplacian;
+    for (int e = first; e < last; e++) {
+        hj_block *block = entry(b, node[e]);
+        block->at[HJ_ZETA][HJ_PSI] += diffusion * weight[e];
+        block->at[HJ_PSI][HJ_PSI] += mass * weight[e];
     }
 }
 

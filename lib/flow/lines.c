@@ -9,26 +9,24 @@ enum { REGULAR_REACH = 3 };
 /* A node nearer than this to a wall's point would make the polynomial ill-conditioned. */
 static const double crowded = 0.5;
 
-hj_line hj_line_through(const hj_wall *wall, int node, int axis)
+/* Leaves the slopes alone: they are large, and a moving wall lists its lines at every step. */
+void hj_line_through(const hj_wall *wall, int node, int axis, hj_line *line)
 {
-    hj_line line = {.crossing = {-1, -1}};
     const hj_node at = wall->band.at[node].at;
     for (int end = 0; end < 2; end++) {
         const int arm = 2 * axis + 1 - end;
-        int n = 0;
-        for (; n < HJ_LINE_REACH; n++) {
+        int n = 0, crossing = wall->band.at[node].crossing[arm];
+        while (crossing < 0 && ++n < HJ_LINE_REACH) {
             const int index =
                 hj_wall_node(wall, at.i + n * hj_arm[arm].i, at.j + n * hj_arm[arm].j);
-            line.crossing[end] = index >= 0 ? wall->band.at[index].crossing[arm] : -1;
-            if (line.crossing[end] >= 0) {
-                line.end[end] =
-                    (2 * end - 1) * (n + wall->crossings.at[line.crossing[end]].fraction);
-                break;
-            }
+            crossing = index >= 0 ? wall->band.at[index].crossing[arm] : -1;
         }
-        line.nodes[end] = n;
+        line->nodes[end] = n;
+        line->crossing[end] = crossing;
+        line->end[end] =
+            crossing < 0 ? 0 : (2 * end - 1) * (n + wall->crossings.at[crossing].fraction);
+        line->known[end] = false;
     }
-    return line;
 }
 
 /* The line's usable points in order, with or without the walls'. Returns how many. */
@@ -186,8 +184,8 @@ hejiim_status hj_lines_find(hj_near_nodes *near, const hejiim_grid *grid, const 
         bool cut = node->irregular;
         next->node = k;
         for (int axis = 0; axis < 2; axis++) {
-            const hj_line *line = &next->line[axis];
-            next->line[axis] = hj_line_through(wall, k, axis);
+            hj_line *line = &next->line[axis];
+            hj_line_through(wall, k, axis, line);
             cut |= line->nodes[0] < REGULAR_REACH || line->nodes[1] < REGULAR_REACH;
             if (node->irregular)
                 next->velocity[axis] = no_slip_slope(line);

@@ -36,7 +36,7 @@ typedef HJ_LIST(hj_near_node) hj_near_nodes;
 hejiim_status hj_lines_find(hj_near_nodes *near, const hejiim_grid *grid, const hj_wall *wall);
 
 /* The line along axis 0 or 1 through a band node. */
-hj_line hj_line_through(const hj_wall *wall, int node, int axis);
+void hj_line_through(const hj_wall *wall, int node, int axis, hj_line *line);
 
 /* The derivative of the given order at x, from the `count` points nearest to `centre`. */
 hj_line_stencil hj_line_derivative(const hj_line *line, int count, double centre, double x,

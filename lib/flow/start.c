@@ -144,7 +144,8 @@ static hejiim_status ask_no_net_slip(const hejiim_grid *grid, hj_immersion *at,
         if (c->arm >= 4)
             continue;
         const int axis = c->arm / 2, end = 1 - c->arm % 2;
-        const hj_line line = hj_line_through(wall, c->node, axis);
+        hj_line line;
+        hj_line_through(wall, c->node, axis, &line);
         const hj_line_stencil slope = hj_line_derivative(&line, 5, line.end[end], line.end[end], 1);
         const double factor =
             (end ? -1 : 1) * (axis ? grid->x.h / grid->y.h : grid->y.h / grid->x.h);

@@ -215,29 +215,33 @@ static hejiim_status invert_still_parts(separable *self)
     return HEJIIM_OK;
 }
 
-static void precondition(separable *self, const double *residual, double *out)
+/* Collective. Reading the inverse is bound by memory, so each rank takes a share of its columns. */
+static hejiim_status precondition(separable *self, const double *residual, double *out)
 {
-    const PetscBLASInt n = self->still_size, unit = 1;
-    const double one = 1, zero = 0;
-    if (n > 0)
-        BLASgemv_("N", &n, &n, &one, self->inverse.at, &n, residual, &unit, &zero, out, &unit);
+    const hejiim_grid *grid = self->grid;
+    const PetscBLASInt n = self->still_size, unit = 1, first = n * grid->rank / grid->ranks;
+    const PetscBLASInt columns = n * (grid->rank + 1) / grid->ranks - first;
+    const double one = 1;
     for (part *p = self->parts.at; p < self->parts.at + self->parts.count; p++)
         if (p->rows->moves)
             hj_patches_apply(&p->patches, residual + p->offset, out + p->offset);
+    if (n == 0)
+        return HEJIIM_OK;
+    memset(out, 0, sizeof *out * n);
+    BLASgemv_("N", &n, &columns, &one, self->inverse.at + (size_t)first * n, &n, residual + first,
+              &unit, &one, out, &unit);
+    return hj_grid_reduce(grid, MPI_SUM, n, out);
 }
 
 static PetscErrorCode run_shell(separable *self, bool inverse, Vec in, Vec out)
 {
     const double *x;
     double *y;
-    hejiim_status status = HEJIIM_OK;
     PetscCall(VecGetArrayRead(in, &x));
     PetscCall(VecGetArrayWrite(out, &y));
     memset(y, 0, sizeof *y * self->capacity);
-    if (inverse)
-        precondition(self, x, y);
-    else
-        status = apply(self, self->parts.count, x, y);
+    const hejiim_status status =
+        inverse ? precondition(self, x, y) : apply(self, self->parts.count, x, y);
     PetscCall(VecRestoreArrayWrite(out, &y));
     PetscCall(VecRestoreArrayRead(in, &x));
     return status == HEJIIM_OK ? 0 : PETSC_ERR_MPI;
@@ -335,7 +339,7 @@ static hejiim_status solve_wall_system(separable *self, long *iterations)
         for (int r = 0; r < p->rows->rows.count; r++)
             for (int e = 0; e < p->rows->rows.at[r].equations; e++, rhs++)
                 *rhs = p->rows->rows.at[r].rhs[e] - *rhs;
-    precondition(self, self->rhs.at, self->unknowns.at);
+    HJ_TRY(precondition(self, self->rhs.at, self->unknowns.at));
     hj_vec_changed(self->ksp_rhs);
     hj_vec_changed(self->ksp_unknowns);
     /*
