@@ -138,7 +138,7 @@ static hejiim_status add_interpolations(const hj_equations *equations, level fin
     return HEJIIM_OK;
 }
 
-/* One sweep of incomplete LU before and after, which also copes with long thin cells. */
+/* One sweep of incomplete LU, which also copes with long thin cells. */
 static PetscErrorCode set_level(PC multigrid, int number, Mat interpolation, int ranks)
 {
     KSP smoother;
@@ -179,6 +179,7 @@ hejiim_status hj_multigrid_attach(const hj_equations *equations, KSP ksp)
     HJ_PETSC(KSPGetPC(ksp, &multigrid));
     HJ_PETSC(PCSetType(multigrid, PCMG));
     HJ_PETSC(PCMGSetLevels(multigrid, count, NULL));
+    HJ_PETSC(PCMGSetType(multigrid, PC_MG_KASKADE)); /* a V-cycle that smooths only on the way up */
     for (int k = 1; k < count; k++)
         HJ_TRY(join_levels(equations, levels[k - 1], levels[k], multigrid, count - k));
     return HEJIIM_OK;
