@@ -68,7 +68,8 @@ static void gather_run(const hj_wall *wall, hj_point normal, hj_point centre, in
         s->y[k] = j - centre.y;
         s->square[k] = node->distance * node->distance;
         s->weight[k] = facing(node->normal, normal);
-        k += s->weight[k] > 0;
+        if (s->weight[k] > 0)
+            k++;
     }
     s->count = k;
 }
