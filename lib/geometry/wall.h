@@ -2,14 +2,11 @@
 #ifndef HJ_WALL_H
 #define HJ_WALL_H
 
+#include "geometry/node.h"
 #include "geometry/shape.h"
 #include "grid/grid.h"
 
 #include <math.h>
-
-typedef struct hj_node {
-    int i, j;
-} hj_node;
 
 /* A node's eight arms: +x, −x, +y, −y, then the diagonals. Arm a ^ 1 is opposite to arm a. */
 enum { HJ_ARMS = 8 };
@@ -79,11 +76,6 @@ static inline int hj_wall_node(const hj_wall *wall, int i, int j)
     if (i < 0 || i >= wall->size.i || j < 0 || j >= wall->size.j)
         return wall->shape->unbounded ? HJ_SOLID : HJ_FAR_FLUID;
     return wall->window.at[i * wall->size.j + j];
-}
-
-static inline hj_point hj_node_point(const hejiim_grid *grid, hj_node node)
-{
-    return (hj_point){grid->x.x[node.i], grid->y.x[node.j]};
 }
 
 /* The unit in which distances from a wall are counted. */

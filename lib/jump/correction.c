@@ -42,7 +42,7 @@ static hejiim_status fit_sides(hj_corrections *corrections, int k, hj_patch *pat
     struct hj_anchor_weights *anchor = &corrections->anchors[k];
     const double sign = cut->from_inside ? 1 : -1;
     const hj_point across = {sign * cut->normal.x, sign * cut->normal.y};
-    const hj_point far = hj_node_point(partition->grid, cut->far_i, cut->far_j);
+    const hj_point far = hj_node_point(partition->grid, (hj_node){cut->far_i, cut->far_j});
     const hj_patch_plan near_side = {cut->i, cut->j, cut->point, far, HJ_FIT_MAX_DEGREE,
                                      true,   across};
     const hj_patch_plan far_side = {cut->far_i,
@@ -73,7 +73,7 @@ static hejiim_status fit_rate(hj_corrections *corrections, const hj_cut *cut, hj
 {
     const hj_partition *partition = corrections->cuts->partition;
     double weights[HJ_FIT_MAX_POINTS];
-    const hj_point far = hj_node_point(partition->grid, cut->far_i, cut->far_j);
+    const hj_point far = hj_node_point(partition->grid, (hj_node){cut->far_i, cut->far_j});
     HJ_TRY(hj_patch_fit(partition,
                         hj_patch_around(partition->grid, cut->i, cut->j, far, RATE_DEGREE), patch));
     hj_patch_value(patch, far, weights);

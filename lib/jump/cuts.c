@@ -35,8 +35,8 @@ static hejiim_status meet(const hejiim_interface *shape, hj_point a, hj_point b,
 /* Given a cut's nodes, finds the rest. */
 static hejiim_status describe(const hj_partition *partition, hj_cut *cut)
 {
-    const hj_point a = hj_node_point(partition->grid, cut->i, cut->j);
-    const hj_point b = hj_node_point(partition->grid, cut->far_i, cut->far_j);
+    const hj_point a = hj_node_point(partition->grid, (hj_node){cut->i, cut->j});
+    const hj_point b = hj_node_point(partition->grid, (hj_node){cut->far_i, cut->far_j});
     const int near = hj_region_of(partition, cut->i, cut->j);
     const int far = hj_region_of(partition, cut->far_i, cut->far_j);
     bool from_outside;

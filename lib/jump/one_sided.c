@@ -34,7 +34,7 @@ hejiim_status hj_one_sided_ghosts(const hj_cuts *cuts, hj_forms *forms)
     hj_patch patch;
     for (int k = 0; k < cuts->list.count; k++) {
         const hj_cut *cut = &cuts->list.at[k];
-        const hj_point far = hj_node_point(grid, cut->far_i, cut->far_j);
+        const hj_point far = hj_node_point(grid, (hj_node){cut->far_i, cut->far_j});
         HJ_TRY(hj_patch_fit(cuts->partition,
                             hj_patch_around(grid, cut->i, cut->j, far, HJ_FIT_MAX_DEGREE), &patch));
         HJ_TRY(add_value(forms, &patch, far));
@@ -61,7 +61,7 @@ static hejiim_status add_derivative(const hj_partition *partition, int i, int j,
     const int behind = room(partition, i, j, -di, -dj), ahead = room(partition, i, j, di, dj);
     if (behind + ahead < LINE - 1) {
         hj_patch patch;
-        const hj_point p = hj_node_point(grid, i, j);
+        const hj_point p = hj_node_point(grid, (hj_node){i, j});
         HJ_TRY(hj_patch_fit(partition, hj_patch_around(grid, i, j, p, HJ_FIT_MAX_DEGREE), &patch));
         return add_slope(forms, &patch, axis);
     }

@@ -2,6 +2,7 @@
 #ifndef HJ_PARTITION_H
 #define HJ_PARTITION_H
 
+#include "geometry/node.h"
 #include "geometry/shape.h"
 #include "grid/grid.h"
 #include "jump/provider.h"
@@ -53,11 +54,6 @@ static inline bool hj_is_in_box(const hejiim_grid *grid, hj_point p)
 {
     return p.x >= grid->x.x[0] && p.x <= grid->x.x[grid->x.n - 1] && p.y >= grid->y.x[0] &&
            p.y <= grid->y.x[grid->y.n - 1];
-}
-
-static inline hj_point hj_node_point(const hejiim_grid *grid, int i, int j)
-{
-    return (hj_point){grid->x.x[i], grid->y.x[j]};
 }
 
 #endif

@@ -119,7 +119,7 @@ static hejiim_status is_deep(const hj_partition *partition, const hj_patch_plan 
  */
 static bool leaves_pivot(const hejiim_grid *grid, const hj_patch_plan *plan, hj_patch *patch)
 {
-    const hj_point own = hj_node_point(grid, plan->i, plan->j);
+    const hj_point own = hj_node_point(grid, (hj_node){plan->i, plan->j});
     const bool along_x = plan->target.y == own.y, along_y = plan->target.x == own.x;
     double value[HJ_FIT_MAX_POINTS], slope[HJ_FIT_MAX_POINTS], sum = 0;
     if (!plan->anchored || along_x == along_y)

@@ -32,8 +32,11 @@ hejiim_status hj_patch_fit(const hj_partition *partition, hj_patch_plan plan, hj
 static inline hj_patch_plan hj_patch_around(const hejiim_grid *grid, int i, int j, hj_point target,
                                             int degree)
 {
-    return (hj_patch_plan){
-        .i = i, .j = j, .centre = hj_node_point(grid, i, j), .target = target, .degree = degree};
+    return (hj_patch_plan){.i = i,
+                           .j = j,
+                           .centre = hj_node_point(grid, (hj_node){i, j}),
+                           .target = target,
+                           .degree = degree};
 }
 
 /* The weights, one for each point of the fit, of the value at p. */

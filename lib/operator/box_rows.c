@@ -42,7 +42,7 @@ static int room(const hj_box_rows *rows, int side, int i, int j)
 
 static hejiim_status check_room(const hj_box_rows *rows, int side, int i, int j)
 {
-    const hj_point p = hj_node_point(rows->problem->grid, i, j);
+    const hj_point p = hj_node_point(rows->problem->grid, (hj_node){i, j});
     if (room(rows, side, i, j) < (is_dirichlet(rows, side) ? 1 : LEAST_DEPTH))
         return HJ_FAIL(HEJIIM_ERROR_GEOMETRY,
                        "an interface comes within %d cells of %s at (%g, %g), too near for its "

@@ -63,7 +63,8 @@ static int line_below(lines kept, int i, double *share)
 static hejiim_status describe(const hj_equations *equations, int i, int j, node *result)
 {
     const hj_partition *partition = &equations->partition;
-    *result = (node){hj_node_point(equations->grid, i, j), hj_region_of(partition, i, j), FREE};
+    *result = (node){hj_node_point(equations->grid, (hj_node){i, j}), hj_region_of(partition, i, j),
+                     FREE};
     if (result->region < 0)
         HJ_TRY(hj_partition_locate(partition, result->point, 0, &result->region));
     if (hj_region_is_solid(partition, result->region))
