@@ -1,5 +1,5 @@
 project('hejiim', 'c',
-  version: '0.1.0',
+  version: '0.2.0',
   license: 'BSD-2-Clause',
   meson_version: '>=0.62',
   default_options: ['c_std=c11', 'cpp_std=c++11', 'warning_level=2', 'buildtype=release'])
