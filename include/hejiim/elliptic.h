@@ -34,7 +34,9 @@ HEJIIM_API hejiim_status hejiim_elliptic_set_preconditioner(hejiim_elliptic *ell
 
 /**
  * Sets when a solve stops: at a preconditioned residual of tolerance, in (0, 1), relative to the
- * right side; or with a failure after most_iterations, at least 1. Defaults 1e-12 and 10000.
+ * right side; or with a failure after most_iterations, at least 1. Defaults 1e-12 and 10000. A
+ * solve that stalls before its limit, or reaches the default one, does not fail but falls back (see
+ * hejiim_elliptic_get_fallbacks()).
  */
 HEJIIM_API hejiim_status hejiim_elliptic_set_tolerance(hejiim_elliptic *elliptic, double tolerance,
                                                        int most_iterations);
@@ -44,9 +46,10 @@ HEJIIM_API hejiim_status hejiim_elliptic_set_options_prefix(hejiim_elliptic *ell
                                                             const char *prefix);
 
 /**
- * Calls the callbacks and solves, starting from the previous solution. The matrix and its factors
- * are kept unless a coefficient has changed. HEJIIM_ERROR_CALLBACK if β is not positive;
- * HEJIIM_ERROR_SOLVER if the problem is singular or the solve does not converge. Collective.
+ * Calls the callbacks and solves, starting from the previous solution unless zero is a better
+ * guess. The matrix and its factors are kept unless a coefficient has changed.
+ * HEJIIM_ERROR_CALLBACK if β is not positive; HEJIIM_ERROR_SOLVER if the problem is singular or a
+ * limit on iterations that you set is reached. Collective.
  */
 HEJIIM_API hejiim_status hejiim_elliptic_solve(hejiim_elliptic *elliptic);
 
@@ -56,6 +59,14 @@ HEJIIM_API hejiim_status hejiim_elliptic_solve(hejiim_elliptic *elliptic);
  */
 HEJIIM_API hejiim_status hejiim_elliptic_get_work(const hejiim_elliptic *elliptic, long *latest,
                                                   long *total, long *assemblies);
+
+/**
+ * How many solves so far were finished by a sparse LU factorisation, because the chosen solver
+ * broke down, stalled or gave an answer that did not satisfy the system. Their answers are as good
+ * as any, but the factors take more memory, on every rank. Not collective.
+ */
+HEJIIM_API hejiim_status hejiim_elliptic_get_fallbacks(const hejiim_elliptic *elliptic,
+                                                       long *count);
 
 /**
  * Why the latest solve stopped, in PETSc's words, such as "CONVERGED_RTOL" or "DIVERGED_ITS";

@@ -78,6 +78,10 @@ HEJIIM_API hejiim_status hejiim_parabolic_get_time(const hejiim_parabolic *parab
 HEJIIM_API hejiim_status hejiim_parabolic_get_work(const hejiim_parabolic *parabolic, long *latest,
                                                    long *total, long *assemblies);
 
+/** As hejiim_elliptic_get_fallbacks(). */
+HEJIIM_API hejiim_status hejiim_parabolic_get_fallbacks(const hejiim_parabolic *parabolic,
+                                                        long *count);
+
 /** As hejiim_elliptic_get_stop_reason(). */
 HEJIIM_API hejiim_status hejiim_parabolic_get_stop_reason(const hejiim_parabolic *parabolic,
                                                           const char **reason);

@@ -109,6 +109,14 @@ hejiim_status hejiim_elliptic_get_work(const hejiim_elliptic *elliptic, long *la
     return hj_krylov_get_work(&elliptic->krylov, latest, total, assemblies);
 }
 
+hejiim_status hejiim_elliptic_get_fallbacks(const hejiim_elliptic *elliptic, long *count)
+{
+    HJ_NOT_NULL(elliptic);
+    HJ_NOT_NULL(count);
+    *count = elliptic->krylov.fallbacks;
+    return HEJIIM_OK;
+}
+
 hejiim_status hejiim_elliptic_get_stop_reason(const hejiim_elliptic *elliptic, const char **reason)
 {
     HJ_NOT_NULL(elliptic);

@@ -2,15 +2,16 @@
 
 #include "operator/multigrid.h"
 
-#include <math.h>
 #include <stdio.h>
+
+enum { USUAL_LIMIT = 10000 }; /* of iterations */
 
 hj_krylov hj_krylov_default(hj_equations *equations, const char *prefix)
 {
     hj_krylov krylov = {.equations = equations,
                         .preconditioner = HEJIIM_PRECONDITIONER_ILU,
                         .tolerance = 1e-12,
-                        .most_iterations = 10000,
+                        .most_iterations = USUAL_LIMIT,
                         .reason = ""};
     snprintf(krylov.prefix, sizeof krylov.prefix, "%s", prefix);
     return krylov;
@@ -60,8 +61,7 @@ hejiim_status hj_krylov_get_work(const hj_krylov *krylov, long *latest, long *to
 
 static PetscErrorCode configure(hj_krylov *krylov)
 {
-    /* A first guess may be far larger than the solution, which is no sign of divergence. */
-    PetscCall(KSPSetTolerances(krylov->ksp, krylov->tolerance, PETSC_DEFAULT, PETSC_MAX_REAL,
+    PetscCall(KSPSetTolerances(krylov->ksp, krylov->tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
                                krylov->most_iterations));
     return KSPSetFromOptions(krylov->ksp);
 }
@@ -74,7 +74,7 @@ static hejiim_status create_ksp(hj_krylov *krylov)
                          &krylov->ksp));
     if (krylov->preconditioner == HEJIIM_PRECONDITIONER_MULTIGRID)
         HJ_TRY(hj_multigrid_attach(krylov->equations, krylov->ksp));
-    HJ_PETSC(configure(krylov));
+    HJ_TRY(hj_agree(krylov->equations->grid->comm, HJ_PETSC_STATUS(configure(krylov))));
     krylov->outdated = false;
     krylov->coarsened = 0;
     return HEJIIM_OK;
@@ -96,58 +96,35 @@ hejiim_status hj_krylov_get_ksp(hj_krylov *krylov, KSP *ksp)
     return HEJIIM_OK;
 }
 
-/* The norms of the residual and of the right side, with each row divided by its diagonal. */
-static PetscErrorCode measure(hj_krylov *krylov, double *residual, double *right_side)
+/* Adds to the message for a singular system what makes an interface problem so. */
+static hejiim_status explain_singular(void)
 {
-    const hj_equations *equations = krylov->equations;
-    Vec diagonal = krylov->work[0], scaled = krylov->work[1];
-    PetscCall(MatGetDiagonal(equations->rows.matrix, diagonal));
-    PetscCall(MatResidual(equations->rows.matrix, equations->right_side, krylov->unknown, scaled));
-    PetscCall(VecPointwiseDivide(scaled, scaled, diagonal));
-    PetscCall(VecNorm(scaled, NORM_2, residual));
-    PetscCall(VecPointwiseDivide(scaled, equations->right_side, diagonal));
-    return VecNorm(scaled, NORM_2, right_side);
-}
-
-/* A nearly singular preconditioner can make a wrong answer look converged. */
-static hejiim_status verify(hj_krylov *krylov)
-{
-    double residual = 0, right_side = 0, tolerance = 0;
-    HJ_PETSC(measure(krylov, &residual, &right_side));
-    HJ_PETSC(KSPGetTolerances(krylov->ksp, &tolerance, NULL, NULL, NULL));
-    if (!(residual <= fmax(1e-4, 1e6 * tolerance) * right_side))
-        return HJ_FAIL(HEJIIM_ERROR_SOLVER,
-                       "the solve for u left a relative residual of %.2g: the problem is singular "
-                       "or nearly so. Look for a part of the medium with only fluxes given around "
-                       "it, or a positive kappa at resonance",
-                       residual / right_side);
-    krylov->verified = krylov->equations->assemblies;
-    return HEJIIM_OK;
-}
-
-/* Knowing that a guess is zero saves PETSc a preconditioning, and a direct solve refuses any. */
-static PetscErrorCode declare_guess(KSP ksp, Vec guess)
-{
-    PetscBool direct;
-    double size;
-    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &direct));
-    PetscCall(VecNorm(guess, NORM_1, &size));
-    return KSPSetInitialGuessNonzero(ksp, size > 0 && !direct ? PETSC_TRUE : PETSC_FALSE);
+    char finding[HJ_MESSAGE_SIZE];
+    snprintf(finding, sizeof finding, "%s", hejiim_error_message());
+    return HJ_FAIL(HEJIIM_ERROR_SOLVER,
+                   "%s. Look for a part of the medium that only given fluxes, a far poorer "
+                   "conductor or an outward flow surround, or for a positive kappa at resonance",
+                   finding);
 }
 
 static hejiim_status solve_by_ksp(hj_krylov *krylov)
 {
     KSP ksp;
-    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    PetscInt limit = 0;
     HJ_TRY(hj_krylov_get_ksp(krylov, &ksp));
-    HJ_PETSC(declare_guess(ksp, krylov->unknown));
+    HJ_PETSC(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
+    HJ_PETSC(KSPGetTolerances(ksp, NULL, NULL, NULL, &limit));
+    hj_ksp_honour_limit(ksp, limit != USUAL_LIMIT);
+    const long fallbacks = hj_ksp_fallbacks(ksp);
     const hejiim_status status =
         hj_ksp_solve(ksp, "u", krylov->equations->right_side, krylov->unknown, &krylov->latest);
+    const KSPConvergedReason reason = hj_ksp_reason(ksp);
     krylov->total += krylov->latest;
-    HJ_PETSC(KSPGetConvergedReason(ksp, &reason));
+    krylov->fallbacks += hj_ksp_fallbacks(ksp) - fallbacks;
     krylov->reason = KSPConvergedReasons[reason];
-    HJ_TRY(status);
-    return krylov->verified == krylov->equations->assemblies ? HEJIIM_OK : verify(krylov);
+    krylov->outdated = status == HEJIIM_ERROR_RUNTIME; /* it may be half set up */
+    return status == HEJIIM_ERROR_SOLVER && reason != KSP_DIVERGED_ITS ? explain_singular()
+                                                                       : status;
 }
 
 static hejiim_status solve_by_host(hj_krylov *krylov)
@@ -161,16 +138,14 @@ static hejiim_status solve_by_host(hj_krylov *krylov)
                          : HEJIIM_OK);
 }
 
-/* Sets the unknown to the guess, or to zero if that is the answer. */
+/* Sets the unknown to the guess, or to zero if that is the answer: a host's solver may not see it.
+ */
 static PetscErrorCode start_from(hj_krylov *krylov, const double *field)
 {
     Vec right_side = krylov->equations->right_side;
     double *values, size;
-    if (!krylov->unknown) {
+    if (!krylov->unknown)
         PetscCall(VecDuplicate(right_side, &krylov->unknown));
-        PetscCall(VecDuplicate(right_side, &krylov->work[0]));
-        PetscCall(VecDuplicate(right_side, &krylov->work[1]));
-    }
     PetscCall(VecNorm(right_side, NORM_INFINITY, &size));
     if (size == 0)
         return VecSet(krylov->unknown, 0);
@@ -210,6 +185,4 @@ void hj_krylov_free(hj_krylov *krylov)
         return;
     KSPDestroy(&krylov->ksp);
     VecDestroy(&krylov->unknown);
-    VecDestroy(&krylov->work[0]);
-    VecDestroy(&krylov->work[1]);
 }

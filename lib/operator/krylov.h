@@ -19,8 +19,9 @@ typedef struct hj_krylov {
     KSP ksp;
     bool outdated;  /* the KSP was made for another preconditioner or prefix */
     long coarsened; /* the assembly that multigrid's levels were made from */
-    Vec unknown, work[2];
-    long latest, total, verified; /* iterations, and the assembly whose solve was last verified */
+    Vec unknown;
+    long latest, total; /* iterations */
+    long fallbacks;
     const char *reason;
 } hj_krylov;
 

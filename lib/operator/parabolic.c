@@ -235,6 +235,14 @@ hejiim_status hejiim_parabolic_get_work(const hejiim_parabolic *parabolic, long 
     return hj_krylov_get_work(&parabolic->krylov, latest, total, assemblies);
 }
 
+hejiim_status hejiim_parabolic_get_fallbacks(const hejiim_parabolic *parabolic, long *count)
+{
+    HJ_NOT_NULL(parabolic);
+    HJ_NOT_NULL(count);
+    *count = parabolic->krylov.fallbacks;
+    return HEJIIM_OK;
+}
+
 hejiim_status hejiim_parabolic_get_stop_reason(const hejiim_parabolic *parabolic,
                                                const char **reason)
 {

@@ -1,4 +1,7 @@
-/* Every linear solve goes through a KSP made and run here. */
+/*
+ * Every linear solve goes through a KSP made and run here (docs/interface-problems.md, "The linear
+ * solver").
+ */
 #ifndef HJ_KSP_H
 #define HJ_KSP_H
 
@@ -12,15 +15,36 @@ enum { HJ_PREFIX_SIZE = 64 };
 hejiim_status hj_set_prefix(char destination[HJ_PREFIX_SIZE], const char *prefix);
 
 /*
- * BiCGStab with ILU (one block per rank), under the options prefix `prefix` + `name`. The caller
- * adjusts it and then calls KSPSetFromOptions(), so that the user's options come last.
+ * BiCGStab with ILU (one block per rank), under the options prefix `prefix` + `name`, with no
+ * absolute tolerance. The caller adjusts it and then calls KSPSetFromOptions(), so that the user's
+ * options come last. KSPDestroy() releases everything.
  */
 hejiim_status hj_ksp_create(MPI_Comm comm, const char *prefix, const char *name, double tolerance,
                             KSP *ksp);
 
-/* Solves and adds to *iterations. HEJIIM_ERROR_SOLVER, naming `what` and why, unless it converged.
+/*
+ * Says that the user chose the KSP's limit on iterations, so that to reach it is an error and no
+ * reason to fall back. A limit from the option ksp_max_it is always taken so.
+ */
+void hj_ksp_honour_limit(KSP ksp, bool honour);
+
+/* Collective. Sets up any KSP that has its matrices. A failure on one rank is returned on all. */
+hejiim_status hj_ksp_set_up(KSP ksp);
+
+/*
+ * Collective. Solves and adds to *iterations. If the KSP takes a nonzero guess, it is the one in
+ * `solution`, unless zero is a better one. The answer is checked against the system itself. If it
+ * is wrong, or the KSP breaks down or stalls, the solver of solve/fallback.h takes over.
+ * HEJIIM_ERROR_SOLVER, naming `what` and why, if the system is singular or not finite, or the
+ * user's limit on iterations is reached.
  */
 hejiim_status hj_ksp_solve(KSP ksp, const char *what, Vec rhs, Vec solution, long *iterations);
+
+/* How many of this KSP's solves the fallback has finished; 0 for a null KSP. */
+long hj_ksp_fallbacks(KSP ksp);
+
+/* Why the latest hj_ksp_solve() stopped, whichever solver ended it. */
+KSPConvergedReason hj_ksp_reason(KSP ksp);
 
 /* Tells a Vec that the array it shares was written to, so that it forgets its norms. */
 static inline void hj_vec_changed(Vec vec)
