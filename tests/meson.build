@@ -1,12 +1,13 @@
 check = dependency('check', required: false, disabler: true, include_type: 'system')
 mpiexec = find_program('mpiexec', required: false, disabler: true)
+fails_with = find_program('support/fails_with.sh')
 
 test_support = declare_dependency(
   link_with: static_library('support', 'support/main.c', 'flow/setups.c', 'io/scene.c',
     include_directories: ['support', public_include], dependencies: [check, petsc, mpi]),
   include_directories: 'support',
   compile_args: '-DTESTS_DIRECTORY="@0@"'.format(meson.current_source_dir()),
-  dependencies: [check, hejiim_internal_dep])
+  dependencies: [check, dependency('threads'), hejiim_internal_dep])
 
 # Lets Open MPI run in a container and on fewer cores than ranks, and start without looking for a
 # network. A leak is judged by its first few frames, so that MPI's are told from ours.
@@ -14,6 +15,7 @@ test_env = environment({
   'OMPI_ALLOW_RUN_AS_ROOT': '1',
   'OMPI_ALLOW_RUN_AS_ROOT_CONFIRM': '1',
   'OMPI_MCA_rmaps_base_oversubscribe': '1',
+  'PRTE_MCA_rmaps_default_mapping_policy': ':oversubscribe', # the same, from Open MPI 5 on
   'OMPI_MCA_hwloc_base_binding_policy': 'none',
   'OMPI_MCA_mpi_yield_when_idle': '1',
   'OMPI_MCA_pml': 'ob1',

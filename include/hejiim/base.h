@@ -8,6 +8,10 @@
  * of the grid makes the same calls that create or set, with the same arguments; a call marked
  * collective also communicates, and returns the same status on every rank. Use the library from
  * one thread at a time.
+ *
+ * There is one exception to returning. If PETSc fails on some ranks while the others wait for them
+ * inside it, the others cannot be told. The library then prints the message and ends the job with
+ * MPI_Abort(), within ten seconds, rather than leave it hanging.
  */
 #ifndef HEJIIM_BASE_H
 #define HEJIIM_BASE_H

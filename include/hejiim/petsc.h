@@ -9,6 +9,10 @@
 #include <hejiim/hejiim.h>
 #include <petscksp.h>
 
+#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+#error "libhejiim needs a PETSc with real scalars in double precision"
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -3,14 +3,7 @@
 #include "base/runtime.h"
 
 static PetscLogEvent ids[HJ_EVENTS];
-static bool registered = false;
-
-/* A host may finalise PETSc and start it again. */
-static PetscErrorCode forget(void)
-{
-    registered = false;
-    return 0;
-}
+static int registered_in; /* the epoch that the ids belong to, or 0 */
 
 static PetscErrorCode register_events(void)
 {
@@ -20,19 +13,19 @@ static PetscErrorCode register_events(void)
     PetscCall(PetscClassIdRegister("Hejiim", &class));
     for (int event = 0; event < HJ_EVENTS; event++)
         PetscCall(PetscLogEventRegister(names[event], class, &ids[event]));
-    return PetscRegisterFinalize(forget);
+    return 0;
 }
 
 void hj_event_begin(hj_event event)
 {
-    if (!registered)
-        registered = HJ_PETSC_STATUS(register_events()) == HEJIIM_OK;
-    if (registered)
+    if (registered_in != hj_runtime_epoch() && HJ_PETSC_STATUS(register_events()) == HEJIIM_OK)
+        registered_in = hj_runtime_epoch();
+    if (registered_in == hj_runtime_epoch())
         (void)PetscLogEventBegin(ids[event], 0, 0, 0, 0);
 }
 
 void hj_event_end(hj_event event)
 {
-    if (registered)
+    if (registered_in == hj_runtime_epoch())
         (void)PetscLogEventEnd(ids[event], 0, 0, 0, 0);
 }

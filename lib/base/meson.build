@@ -1,1 +1,1 @@
-sources += files('events.c', 'machine.c', 'memory.c', 'runtime.c', 'status.c')
+sources += files('events.c', 'machine.c', 'memory.c', 'runtime.c', 'status.c', 'team.c')

@@ -1,33 +1,82 @@
-#define _DEFAULT_SOURCE /* for on_exit; NOLINT(bugprone-reserved-identifier) */
+#define _GNU_SOURCE /* for on_exit and dladdr; NOLINT(bugprone-reserved-identifier) */
 
 #include "base/runtime.h"
 
+#include <dlfcn.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
-enum { SIGNALS = 32 };
+static int present_epoch = 1;
+static bool petsc_is_ours;
 
-bool hj_runtime_alive(void)
+int hj_runtime_epoch(void)
+{
+    return present_epoch;
+}
+
+bool hj_epoch_alive(int epoch)
 {
     int finalized = 0;
     MPI_Finalized(&finalized);
-    return !finalized && PetscInitializeCalled && !PetscFinalizeCalled;
+    return epoch == present_epoch && !finalized && PetscInitializeCalled && !PetscFinalizeCalled;
+}
+
+hejiim_status hj_epoch_check(int epoch)
+{
+    if (hj_epoch_alive(epoch))
+        return HEJIIM_OK;
+    if (hj_epoch_alive(present_epoch))
+        return HJ_FAIL(HEJIIM_ERROR_RUNTIME,
+                       "the PETSc that this handle's grid was used with has been finalised; "
+                       "destroy the grid and all that is built on it, and create them again");
+    return HJ_FAIL(HEJIIM_ERROR_RUNTIME, "MPI or PETSc has been finalised; only destroy "
+                                         "functions may be called after that");
+}
+
+bool hj_runtime_alive(void)
+{
+    return hj_epoch_alive(present_epoch);
 }
 
 hejiim_status hj_runtime_check(void)
 {
-    if (!hj_runtime_alive())
-        return HJ_FAIL(HEJIIM_ERROR_RUNTIME, "MPI or PETSc has been finalised; only destroy "
-                                             "functions may be called after that");
-    return HEJIIM_OK;
+    return hj_epoch_check(present_epoch);
 }
 
-static void finalize_petsc(void)
+/* PetscFinalize() calls this, whoever calls that. */
+static PetscErrorCode end_epoch(void)
 {
+    present_epoch++;
+    petsc_is_ours = false;
+    return 0;
+}
+
+/* MPI and PETSc install signal handlers as they start, and reset them as they end. */
+enum { SIGNALS = 32 };
+
+static void save_handlers(struct sigaction handlers[SIGNALS])
+{
+    for (int s = 1; s < SIGNALS; s++)
+        sigaction(s, NULL, &handlers[s]);
+}
+
+static void restore_handlers(const struct sigaction handlers[SIGNALS])
+{
+    for (int s = 1; s < SIGNALS; s++)
+        sigaction(s, &handlers[s], NULL);
+}
+
+/* Finalises PETSc if it is running, and then MPI if asked. */
+static void finalize(bool mpi)
+{
+    struct sigaction handlers[SIGNALS];
+    save_handlers(handlers);
     if (PetscInitializeCalled && !PetscFinalizeCalled)
         PetscFinalize();
+    if (mpi)
+        MPI_Finalize();
+    restore_handlers(handlers);
 }
 
 /* Set if we started MPI. */
@@ -40,8 +89,7 @@ static void finalize_at_exit(void)
     MPI_Finalized(&finalized);
     if (finalized || getpid() != starter) /* a forked child inherits this handler */
         return;
-    finalize_petsc();
-    MPI_Finalize();
+    finalize(true);
 }
 
 #ifdef __GLIBC__
@@ -54,9 +102,38 @@ static void finalize_unless_failed(int exit_status, void *context)
 }
 #endif
 
+/* Whether mpirun or a batch system started this process, by the variables that they set. */
+static bool was_launched(void)
+{
+    return getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("OMPI_COMM_WORLD_RANK") ||
+           getenv("SLURM_STEP_ID");
+}
+
+/*
+ * Up to version 4, Open MPI starts a daemon even for a serial run, and aborts if it finds no ssh.
+ * The first setting spares it that. All such runs would then share one scratch directory, which one
+ * that ends could remove from under one that starts, so the second asks for none. A value of the
+ * user's wins, and the environment is left as it was found.
+ */
+static int initialize_mpi(void)
+{
+    static const char *const settings[2][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                               {"OMPI_MCA_orte_create_session_dirs", "0"}};
+    bool ours[2] = {false, false};
+    if (!was_launched() && !getenv(settings[0][0]))
+        for (int k = 0; k < 2; k++)
+            ours[k] = !getenv(settings[k][0]) && setenv(settings[k][0], settings[k][1], 0) == 0;
+    int provided; /* the host may call from any thread, one at a time */
+    const int code = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
+    for (int k = 0; k < 2; k++)
+        if (ours[k])
+            unsetenv(settings[k][0]);
+    return code;
+}
+
 static hejiim_status start_mpi(void)
 {
-    HJ_MPI(MPI_Init(NULL, NULL));
+    HJ_MPI(initialize_mpi());
     HJ_MPI(MPI_Comm_size(MPI_COMM_WORLD, &world_size));
     starter = getpid();
 #ifdef __GLIBC__
@@ -71,7 +148,8 @@ static hejiim_status start_mpi(void)
 static int finalize_with_mpi(MPI_Comm comm, int key, void *value, void *state)
 {
     (void)comm, (void)key, (void)value, (void)state;
-    finalize_petsc();
+    if (petsc_is_ours)
+        finalize(false);
     return MPI_SUCCESS;
 }
 
@@ -88,8 +166,6 @@ static hejiim_status choose_petsc_world(MPI_Comm comm, MPI_Comm *world)
     *world = relation == MPI_UNEQUAL || started ? MPI_COMM_SELF : MPI_COMM_WORLD;
     return HEJIIM_OK;
 }
-
-static bool petsc_is_ours;
 
 static hejiim_status start_petsc(MPI_Comm world)
 {
@@ -113,7 +189,29 @@ static hejiim_status start_both(MPI_Comm *comm)
         *comm = PetscInitializeCalled && !petsc_is_ours ? PETSC_COMM_WORLD : MPI_COMM_WORLD;
     MPI_Comm world;
     HJ_TRY(choose_petsc_world(*comm, &world));
-    return PetscInitializeCalled ? HEJIIM_OK : start_petsc(world);
+    if (!PetscInitializeCalled)
+        HJ_TRY(start_petsc(world));
+    static int watched_epoch;
+    if (watched_epoch != present_epoch && PetscRegisterFinalize(end_epoch) != 0)
+        return HJ_FAIL(HEJIIM_ERROR_RUNTIME, "PETSc has no room for another finalising function");
+    watched_epoch = present_epoch;
+    return HEJIIM_OK;
+}
+
+/*
+ * From now on exit(), MPI and PETSc hold pointers to our functions, so dlclose() must not unmap
+ * them. A linker flag would protect libhejiim.so, but not a plug-in that holds libhejiim.a.
+ */
+static void stay_loaded(void)
+{
+    Dl_info self;
+    if (dladdr(&present_epoch, &self) == 0)
+        return;
+    void *handle = dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+    if (handle)
+        dlclose(handle);
+    else
+        dlerror(); /* we are part of the program itself, which is no error for the host to find */
 }
 
 hejiim_status hj_runtime_start(MPI_Comm *comm)
@@ -121,46 +219,28 @@ hejiim_status hj_runtime_start(MPI_Comm *comm)
     int finalized = 0;
     MPI_Finalized(&finalized);
     if (finalized || PetscFinalizeCalled)
-        return hj_runtime_check();
+        return hj_epoch_check(present_epoch);
 
-    /* Both libraries install signal handlers as they start. */
+    stay_loaded();
     struct sigaction handlers[SIGNALS];
-    for (int s = 1; s < SIGNALS; s++)
-        sigaction(s, NULL, &handlers[s]);
+    save_handlers(handlers);
     const hejiim_status status = start_both(comm);
-    for (int s = 1; s < SIGNALS; s++)
-        sigaction(s, &handlers[s], NULL);
+    restore_handlers(handlers);
     return status;
 }
 
-hejiim_status hj_agree(MPI_Comm comm, hejiim_status status)
-{
-    int rank = 0, ranks = 1;
-    MPI_Comm_rank(comm, &rank);
-    MPI_Comm_size(comm, &ranks);
-    if (ranks == 1)
-        return status;
-    int first = status == HEJIIM_OK ? ranks : rank;
-    HJ_MPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));
-    if (first == ranks)
-        return HEJIIM_OK;
-
-    struct {
-        hejiim_status status;
-        char message[HJ_MESSAGE_SIZE];
-    } report = {.status = status};
-    strncpy(report.message, hejiim_error_message(), HJ_MESSAGE_SIZE - 1);
-    HJ_MPI(MPI_Bcast(&report, sizeof report, MPI_BYTE, first, comm));
-    return HJ_FAIL(report.status, "%s", report.message);
-}
+/* Whether PETSc has raised an error of its own since a failure was last reported. */
+static bool error_is_new;
 
 static PetscErrorCode keep_message(MPI_Comm comm, int line, const char *function, const char *file,
                                    PetscErrorCode code, PetscErrorType type, const char *text,
                                    void *context)
 {
     (void)comm, (void)line, (void)file, (void)context;
-    if (type == PETSC_ERROR_INITIAL)
+    if (type == PETSC_ERROR_INITIAL) {
         hj_set_message("PETSc failed in %s: %s", function, text ? text : "no reason given");
+        error_is_new = true;
+    }
     return code;
 }
 
@@ -174,5 +254,8 @@ hejiim_status hj_petsc_leave(PetscErrorCode code)
     PetscPopErrorHandler();
     if (code == 0)
         return HEJIIM_OK;
-    return code == PETSC_ERR_MEM ? HEJIIM_ERROR_MEMORY : HEJIIM_ERROR_RUNTIME;
+    const bool is_new = error_is_new;
+    error_is_new = false;
+    return hj_agree_or_end(code == PETSC_ERR_MEM ? HEJIIM_ERROR_MEMORY : HEJIIM_ERROR_RUNTIME,
+                           is_new);
 }

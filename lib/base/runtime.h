@@ -1,10 +1,8 @@
-/* MPI and PETSc: starting them, calling them quietly, and agreeing across ranks. */
+/* MPI and PETSc: starting them, ending them, and calling PETSc quietly. */
 #ifndef HJ_RUNTIME_H
 #define HJ_RUNTIME_H
 
-#include "base/status.h"
-
-#include <petscsys.h>
+#include "base/team.h"
 
 /*
  * Starts whichever of MPI and PETSc the host has not, and arranges to finalise just those.
@@ -12,27 +10,28 @@
  */
 hejiim_status hj_runtime_start(MPI_Comm *comm);
 
-/* False once MPI or PETSc is finalised: their objects can then only be abandoned. */
-bool hj_runtime_alive(void);
+/* A host may finalise PETSc and start it again. This numbers the present start, its epoch. */
+int hj_runtime_epoch(void);
 
-/* HEJIIM_ERROR_RUNTIME unless the runtime is alive. For the top of collective public calls. */
+/* False once the MPI or PETSc of that epoch is finalised: its objects can only be abandoned. */
+bool hj_epoch_alive(int epoch);
+
+/* HEJIIM_ERROR_RUNTIME unless the epoch is alive. */
+hejiim_status hj_epoch_check(int epoch);
+
+/* The same two for the present epoch. */
+bool hj_runtime_alive(void);
 hejiim_status hj_runtime_check(void);
 
-/* Collective. If any rank failed, all return the status and message of the lowest that did. */
-hejiim_status hj_agree(MPI_Comm comm, hejiim_status status);
-
-/* Between these two, a PETSc error becomes our message instead of being printed. */
+/*
+ * Between these two, a PETSc error becomes our message instead of being printed. Every rank then
+ * gets the failure, or the job ends; see hj_agree_or_end().
+ */
 void hj_petsc_enter(void);
 hejiim_status hj_petsc_leave(PetscErrorCode code);
 
 /* Evaluates to the status of a call that returns a PetscErrorCode. */
 #define HJ_PETSC_STATUS(call) (hj_petsc_enter(), hj_petsc_leave(call))
 #define HJ_PETSC(call) HJ_TRY(HJ_PETSC_STATUS(call))
-
-#define HJ_MPI(call)                                                                               \
-    do {                                                                                           \
-        if ((call) != MPI_SUCCESS)                                                                 \
-            return HJ_FAIL(HEJIIM_ERROR_RUNTIME, "MPI failed in %s", __func__);                    \
-    } while (0)
 
 #endif

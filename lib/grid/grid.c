@@ -89,7 +89,9 @@ void hejiim_grid_destroy(hejiim_grid **grid)
     *grid = NULL;
     if (--self->references > 0)
         return;
-    if (self->distributed && hj_runtime_alive()) {
+    if (self->distributed)
+        hj_team_free(self->team, hj_grid_alive(self));
+    if (self->distributed && hj_grid_alive(self)) {
         PetscSFDestroy(&self->halo);
         MPI_Comm_free(&self->comm);
     }
@@ -129,6 +131,7 @@ static hejiim_status distribute_over(hejiim_grid *grid, MPI_Comm comm)
     HJ_REQUIRE(grid->x.n / grid->ranks >= HJ_HALO,
                "a grid of %d columns is too small for %d ranks; use at most %d", grid->x.n,
                grid->ranks, grid->x.n / HJ_HALO);
+    HJ_ALLOCATE(&grid->arena, grid->team, 1);
     HJ_ALLOCATE(&grid->arena, grid->starts, grid->ranks + 1);
     for (int rank = 0; rank <= grid->ranks; rank++)
         grid->starts[rank] = (int)((long long)grid->x.n * rank / grid->ranks);
@@ -136,13 +139,25 @@ static hejiim_status distribute_over(hejiim_grid *grid, MPI_Comm comm)
     grid->end = grid->starts[grid->rank + 1];
     HJ_MPI(MPI_Comm_dup(comm, &grid->comm));
     grid->distributed = true;
+    grid->epoch = hj_runtime_epoch();
     HJ_MPI(MPI_Comm_set_errhandler(grid->comm, MPI_ERRORS_RETURN));
+    HJ_TRY(hj_team_create(grid->comm, grid->team));
     return HJ_PETSC_STATUS(connect_halo(grid));
 }
 
 hejiim_status hj_grid_distribute(hejiim_grid *grid)
 {
-    return grid->distributed ? hj_runtime_check() : distribute_over(grid, MPI_COMM_NULL);
+    if (!grid->distributed)
+        return distribute_over(grid, MPI_COMM_NULL);
+    hj_team_make_current(grid->team);
+    return hj_epoch_check(grid->epoch);
+}
+
+hejiim_status hj_grid_begin_call(const hejiim_grid *grid)
+{
+    hj_team_make_current(grid->team);
+    grid->team->calls++;
+    return hj_epoch_check(grid->epoch);
 }
 
 hejiim_status hejiim_grid_set_communicator(hejiim_grid *grid, MPI_Comm comm)

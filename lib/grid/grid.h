@@ -23,7 +23,9 @@ struct hejiim_grid {
 
     /* Set by hj_grid_distribute(). */
     bool distributed;
+    int epoch; /* of the PETSc that its objects, and those of all built on it, belong to */
     MPI_Comm comm;
+    hj_team *team;
     int rank, ranks;
     int begin, end; /* this rank's columns */
     int *starts;    /* each rank's first column, and x.n after the last */
@@ -34,6 +36,15 @@ hejiim_grid *hj_grid_retain(hejiim_grid *grid);
 
 /* Collective. Starts the runtime and shares out the columns, the first time it is called. */
 hejiim_status hj_grid_distribute(hejiim_grid *grid);
+
+/* False once the grid's MPI or PETSc is finalised: objects made on it can only be abandoned. */
+static inline bool hj_grid_alive(const hejiim_grid *grid)
+{
+    return hj_epoch_alive(grid->epoch);
+}
+
+/* For the top of a collective public call. HEJIIM_ERROR_RUNTIME unless the grid is alive. */
+hejiim_status hj_grid_begin_call(const hejiim_grid *grid);
 
 static inline bool hj_grid_owns(const hejiim_grid *grid, int column)
 {

@@ -1,6 +1,8 @@
 /* One rank of a host that never heard of MPI gives up while the others go on. None may hang. */
 #include <hejiim/hejiim.h>
 
+#include <stdio.h>
+
 int main(void)
 {
     const double box[4] = {0, 1, 0, 1};
@@ -9,8 +11,10 @@ int main(void)
     int rank = 0;
     hejiim_grid_create_uniform(box, 32, 8, &grid);
     hejiim_grid_get_rank(grid, &rank, NULL);
-    if (rank == 1)
-        return 1;
+    if (rank == 1) {
+        puts("giving up");
+        return 3;
+    }
     hejiim_flow_create(grid, 1, &flow);
     hejiim_flow_step(flow);
     return 0;

@@ -86,6 +86,7 @@ START_TEST(the_host_finalises_mpi_and_destroys_after)
 
     MPI_Finalize();
     ck_assert(PetscFinalizeCalled);
+    check_process_state(&before);
     check_only_destroy_works(&small);
 }
 END_TEST

@@ -1,6 +1,7 @@
 /* A host that knows nothing of MPI or PETSc. */
 #include "host.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 
 START_TEST(grids_and_shapes_need_no_mpi)
@@ -18,12 +19,23 @@ START_TEST(grids_and_shapes_need_no_mpi)
 }
 END_TEST
 
-/* Registered before the library's own handler, so it runs after. */
+/*
+ * These two run on either side of the library's own exit handler. Check has ended by then, and has
+ * put back the signal handlers that it found, so they install one of their own.
+ */
+static void handle_termination(void)
+{
+    const struct sigaction action = {.sa_handler = hosts_handler};
+    sigaction(SIGTERM, &action, NULL);
+}
+
 static void require_finalized(void)
 {
     int finalized;
+    struct sigaction action;
     MPI_Finalized(&finalized);
-    if (!finalized || !PetscFinalizeCalled)
+    sigaction(SIGTERM, NULL, &action);
+    if (!finalized || !PetscFinalizeCalled || action.sa_handler != hosts_handler)
         _Exit(EXIT_FAILURE);
 }
 
@@ -31,8 +43,31 @@ START_TEST(the_runtime_starts_unseen_and_ends_at_exit)
 {
     const process_state before = set_process_state();
     atexit(require_finalized);
+    setenv("PATH", "/nonexistent", 1); /* a serial run needs no ssh, and no other program */
+    unsetenv("OMPI_MCA_ess_singleton_isolated");
     run_small_flow(MPI_COMM_NULL, 0.1);
+    atexit(handle_termination);
     check_process_state(&before);
+    ck_assert_ptr_null(getenv("OMPI_MCA_ess_singleton_isolated"));
+}
+END_TEST
+
+static void *find_drag(void *drag)
+{
+    *(double *)drag = run_small_flow(MPI_COMM_NULL, 0.1);
+    return NULL;
+}
+
+START_TEST(another_thread_may_take_its_turn)
+{
+    int level;
+    MPI_Query_thread(&level);
+    ck_assert_int_ge(level, MPI_THREAD_SERIALIZED);
+    pthread_t thread;
+    double drag = 0;
+    ck_assert_int_eq(pthread_create(&thread, NULL, find_drag, &drag), 0);
+    ck_assert_int_eq(pthread_join(thread, NULL), 0);
+    CLOSE(drag, run_small_flow(MPI_COMM_NULL, 0.1), 1e-12);
 }
 END_TEST
 
@@ -78,6 +113,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, grids_and_shapes_need_no_mpi);
     tcase_add_test(tests, the_runtime_starts_unseen_and_ends_at_exit);
+    tcase_add_test(tests, another_thread_may_take_its_turn);
     tcase_add_test(tests, two_simulations_at_once_do_not_meet);
     tcase_add_test(tests, two_hundred_cycles_leave_nothing_behind);
 }
