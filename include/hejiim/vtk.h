@@ -18,8 +18,9 @@ extern "C" {
 typedef struct hejiim_vtk hejiim_vtk;
 
 /**
- * Creates an empty series of the flow. path ends in ".pvd" and lies in a directory that exists. No
- * file is touched yet; the first frame replaces any series that is there.
+ * Creates an empty series of the flow. path ends in ".pvd" and lies in a directory that exists. The
+ * name within that directory is written into the index, so it must be UTF-8 with no control
+ * character. No file is touched yet; the first frame replaces any series that is there.
  */
 HEJIIM_API hejiim_status hejiim_vtk_create(hejiim_flow *flow, const char *path, hejiim_vtk **vtk);
 

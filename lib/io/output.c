@@ -47,6 +47,60 @@ static bool is_writing(const hj_output *out)
     return out->file && !out->error;
 }
 
+/* Follows links, even to a file that does not exist yet, which realpath() cannot. Gives an errno.
+ */
+static int follow_links(const char *path, char target[PATH_MAX])
+{
+    enum { MOST_LINKS = 40 }; /* as in Linux */
+    snprintf(target, PATH_MAX, "%s", path);
+    for (int links = 0; links <= MOST_LINKS; links++) {
+        char next[PATH_MAX];
+        const ssize_t length = readlink(target, next, sizeof next);
+        if (length <= 0)
+            return 0;
+        const char *slash = strrchr(target, '/');
+        const size_t directory = slash && next[0] != '/' ? slash + 1 - target : 0;
+        if (directory + length >= PATH_MAX)
+            return ENAMETOOLONG;
+        memcpy(target + directory, next, length);
+        target[directory + length] = '\0';
+    }
+    return ELOOP;
+}
+
+/*
+ * Gives a file the owner, group and mode of the one it will replace, as far as this user and the
+ * file system allow. The rights of a group that cannot be kept are not handed to another.
+ */
+static void inherit_rights(int file, const struct stat *old)
+{
+    const bool same_group =
+        fchown(file, old->st_uid, old->st_gid) == 0 || fchown(file, (uid_t)-1, old->st_gid) == 0;
+    const mode_t others = old->st_mode & S_IRWXO;
+    const mode_t group = old->st_mode & (same_group ? S_IRWXG : others << 3);
+    fchmod(file, (old->st_mode & S_IRWXU) | group | others);
+}
+
+static void create_partial(hj_output *out)
+{
+    struct stat old;
+    const bool replaces = stat(out->target, &old) == 0;
+    unlink(out->partial); /* left by a run that was killed */
+    const int file =
+        open(out->partial, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, replaces ? 0600 : 0666);
+    expect(out, file >= 0);
+    if (file < 0)
+        return;
+    if (replaces)
+        inherit_rights(file, &old);
+    out->file = fdopen(file, "wb");
+    expect(out, out->file);
+    if (!out->file) {
+        close(file);
+        unlink(out->partial);
+    }
+}
+
 void hj_output_open(hj_output *out, const char *path, bool writes)
 {
     *out = (hj_output){.path = path};
@@ -57,15 +111,11 @@ void hj_output_open(hj_output *out, const char *path, bool writes)
         out->fault = not_regular;
         return;
     }
-    if (!realpath(path, out->target))
-        snprintf(out->target, sizeof out->target, "%s", path);
-    if (snprintf(out->partial, sizeof out->partial, "%s.partial", out->target) >= PATH_MAX) {
+    out->error = follow_links(path, out->target);
+    if (snprintf(out->partial, sizeof out->partial, "%s.partial", out->target) >= PATH_MAX)
         out->error = ENAMETOOLONG;
-        return;
-    }
-    unlink(out->partial); /* left by a run that was killed */
-    out->file = fopen(out->partial, "wbx");
-    expect(out, out->file);
+    if (!out->error)
+        create_partial(out);
 }
 
 void hj_output_write(hj_output *out, const void *bytes, size_t size)

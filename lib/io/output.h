@@ -25,7 +25,10 @@ hejiim_status hj_check_path(const char *path, const char *caller);
 /* Opens a regular file; anything else might block, or never end. */
 hejiim_status hj_open_to_read(const char *path, FILE **file);
 
-/* The path must last until the commit. Unless `writes`, this and all later calls do nothing. */
+/*
+ * Writes through links, and keeps the rights of a file that is replaced. The path must last until
+ * the commit. Unless `writes`, this and all later calls do nothing.
+ */
 void hj_output_open(hj_output *out, const char *path, bool writes);
 
 void hj_output_write(hj_output *out, const void *bytes, size_t size);

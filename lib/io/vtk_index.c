@@ -35,6 +35,36 @@ static int stem_length(const char *path)
     return (int)strlen(path) - (int)strlen(extension);
 }
 
+/* The length of the character that starts the text, or 0 unless it is UTF-8 that XML allows. */
+static int character_length(const unsigned char *text)
+{
+    static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000}; /* for each length */
+    if (*text < 0x80)
+        return 1;
+    const int length = *text >= 0xF8 ? 0 : (*text >= 0xC0) * 2 + (*text >= 0xE0) + (*text >= 0xF0);
+    unsigned code = *text & (0x7FU >> length);
+    for (int k = 1; k < length; k++) {
+        if ((text[k] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (text[k] & 0x3F);
+    }
+    const bool excluded = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
+    return code >= least[length] && code <= 0x10FFFF && !excluded ? length : 0;
+}
+
+/* The index lists its frames by its own name. */
+static hejiim_status check_characters(const char *name, const char *caller)
+{
+    for (const unsigned char *c = (const unsigned char *)name; *c; c += character_length(c)) {
+        HJ_REQUIRE(*c >= ' ', "%s: XML cannot hold a control character in a name", caller);
+        HJ_REQUIRE(character_length(c) > 0,
+                   "%s: the file's name goes into XML, so it must be text in UTF-8; it is not, "
+                   "from its byte 0x%02X on",
+                   caller, *c);
+    }
+    return HEJIIM_OK;
+}
+
 hejiim_status hj_index_start(hj_index *index, const char *path, const char *caller)
 {
     HJ_TRY(hj_check_path(path, caller));
@@ -42,9 +72,7 @@ hejiim_status hj_index_start(hj_index *index, const char *path, const char *call
     HJ_REQUIRE(stem_length(name) > 0 && strcmp(name + stem_length(name), extension) == 0,
                "%s: path is '%.200s'; it must be a name that ends in .pvd", caller, path);
     HJ_REQUIRE(strlen(name) <= LONGEST_NAME, "%s: the file's name is too long", caller);
-    for (const char *c = name; *c; c++)
-        HJ_REQUIRE((unsigned char)*c >= ' ', "%s: XML cannot hold a control character in a name",
-                   caller);
+    HJ_TRY(check_characters(name, caller));
     *index = (hj_index){0};
     snprintf(index->path, sizeof index->path, "%s", path);
     return HEJIIM_OK;

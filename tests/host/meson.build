@@ -1,5 +1,6 @@
 check_programs += {
   'host/arguments': [1],
+  'host/files': [1],
   'host/lone_failure': [3],
   'host/started_nothing': [1],
   'host/started_mpi': [3],

@@ -6,6 +6,7 @@
 
 #include <locale.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 enum { MOST_NODES = 2000 };
 
@@ -31,7 +32,10 @@ static void write_frame(const scene *s, hejiim_vtk *vtk, hejiim_pressure *pressu
 
 START_TEST(write_the_series)
 {
-    setlocale(LC_NUMERIC, "");
+    if (getenv("LOCPATH")) {
+        ck_assert_ptr_nonnull(setlocale(LC_NUMERIC, ""));
+        ck_assert_str_eq(localeconv()->decimal_point, ",");
+    }
     for (int leg = 0; leg < 2; leg++) {
         scene s = scene_create((recipe){.motion = CALLED, .dt = 0.0125, .tracers = true});
         hejiim_vtk *vtk;

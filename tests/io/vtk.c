@@ -39,6 +39,7 @@ START_TEST(a_restart_keeps_the_frames_before_it_and_a_new_series_none)
     write_series(&first, "a.pvd", false, 2);
     OK(hejiim_checkpoint_save(first.checkpoint, "saved"));
     write_series(&first, "a.pvd", true, 3);
+    ck_assert_int_eq(access("a_frames/bodies_00004.vtp", F_OK), 0);
     ck_assert_int_eq(frames_listed("a.pvd"), 5);
 
     OK(hejiim_checkpoint_restore(second.checkpoint, "saved"));
@@ -94,6 +95,26 @@ START_TEST(an_index_that_is_cut_or_edited_is_not_continued)
 }
 END_TEST
 
+START_TEST(a_name_must_be_text_that_xml_can_hold)
+{
+    /* Latin-1, a stray tail, a cut one, an overlong form, a surrogate, U+FFFF and U+110000. */
+    const char *const refused[] = {"caf\xe9.pvd",         "\x80.pvd",         "\xe2\x82.pvd",
+                                   "\xc0\xaf.pvd",        "\xed\xa0\x80.pvd", "\xef\xbf\xbf.pvd",
+                                   "\xf4\x90\x80\x80.pvd"};
+    /* The index does not name the directory. */
+    const char *const taken[] = {"café.pvd", "渦.pvd", "𝜓.pvd", "caf\xe9/a.pvd"};
+    scene s = scene_create((recipe){0});
+    hejiim_vtk *vtk = NULL;
+    for (size_t k = 0; k < sizeof refused / sizeof *refused; k++)
+        FAILS(hejiim_vtk_create(s.flow, refused[k], &vtk), HEJIIM_ERROR_ARGUMENT, "UTF-8");
+    for (size_t k = 0; k < sizeof taken / sizeof *taken; k++) {
+        OK(hejiim_vtk_create(s.flow, taken[k], &vtk));
+        hejiim_vtk_destroy(&vtk);
+    }
+    scene_destroy(&s);
+}
+END_TEST
+
 START_TEST(bad_arguments)
 {
     char lengthy[300];
@@ -132,5 +153,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_restart_keeps_the_frames_before_it_and_a_new_series_none);
     tcase_add_test(tests, a_full_disk_loses_only_its_frame);
     tcase_add_test(tests, an_index_that_is_cut_or_edited_is_not_continued);
+    tcase_add_test(tests, a_name_must_be_text_that_xml_can_hold);
     tcase_add_test(tests, bad_arguments);
 }
