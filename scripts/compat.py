@@ -74,7 +74,7 @@ class Failure(Exception):
 
 
 def output(*command: Word, environment: Optional[Dict[str, str]] = None) -> str:
-    """The standard output of a command that must succeed."""
+    """The standard output of a command that must succeed. Progress bars stay out of a failure."""
     line = shlex.join(map(str, command))
     try:
         done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL,
@@ -82,7 +82,8 @@ def output(*command: Word, environment: Optional[Dict[str, str]] = None) -> str:
     except (OSError, subprocess.TimeoutExpired) as error:
         raise Failure(f"{line}: {error}") from error
     if done.returncode != 0:
-        raise Failure(f"status {done.returncode} from {line}\n{done.stdout}{done.stderr}".rstrip())
+        said = re.sub(r"^\[[#.]+\].*\n", "", done.stdout + done.stderr, flags=re.MULTILINE)
+        raise Failure(f"status {done.returncode} from {line}\n{said}".rstrip())
     return done.stdout
 
 
@@ -150,15 +151,17 @@ def check_out(version: str, commit: str) -> Tree:
 
 
 def abi_faults(release: Tree, today: Tree) -> Iterator[str]:
-    """The handles' structs are not in the public headers, so abidiff lets them change."""
     old = release.symbols()
     released_nodes = {node for _, node in old}
     for name, node in sorted(today.symbols() - old):
         if node in released_nodes:
             yield f"{name} has joined the released node {node} of lib/hejiim.map"
-    output("abidiff", "--no-default-suppression", "--fail-no-debug-info", "--no-added-syms",
-           "--headers-dir1", release.source / "include" / "hejiim",
-           "--headers-dir2", today.source / "include" / "hejiim", release.library, today.library)
+    # No struct is public. abidiff's --headers-dir cannot tell: it compares files by name alone, and
+    # takes lib/grid/grid.h for include/hejiim/grid.h.
+    private = WORK / release.name / "private.abignore"
+    private.write_text("[suppress_type]\ntype_kind = struct\nname_regexp = ^(hejiim|hj)_\n")
+    output("abidiff", "--no-default-suppression", "--suppressions", private, "--no-added-syms",
+           "--fail-no-debug-info", release.library, today.library)
 
 
 def declaration_faults(release: Tree, today: Tree) -> Iterator[str]:
