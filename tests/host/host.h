@@ -78,6 +78,31 @@ static inline small_flow create_flow_to_abandon(void)
     return small;
 }
 
+/* The Poisson problem with f = −1 on the unit square. Not solved. */
+static inline hejiim_elliptic *create_poisson(void)
+{
+    const double box[4] = {0, 1, 0, 1};
+    hejiim_grid *grid;
+    hejiim_problem *problem;
+    hejiim_elliptic *elliptic;
+    OK(hejiim_grid_create_uniform(box, 32, 32, &grid));
+    OK(hejiim_problem_create(grid, &problem));
+    OK(hejiim_problem_set_constant(problem, HEJIIM_ANY_REGION, HEJIIM_TERM_SOURCE, -1));
+    OK(hejiim_elliptic_create(problem, &elliptic));
+    hejiim_problem_destroy(&problem);
+    hejiim_grid_destroy(&grid);
+    return elliptic;
+}
+
+/* The value at the centre is that of the problem's Fourier series. */
+static inline void solve_poisson(hejiim_elliptic *elliptic)
+{
+    double u[33 * 33];
+    OK(hejiim_elliptic_solve(elliptic));
+    OK(hejiim_elliptic_get_solution(elliptic, sizeof u / sizeof *u, u));
+    CLOSE(u[16 * 33 + 16], 0.0736713533, 1e-5);
+}
+
 #define TOO_LATE(call) FAILS(call, HEJIIM_ERROR_RUNTIME, "finalised")
 
 static inline void check_only_destroy_works(small_flow *small)

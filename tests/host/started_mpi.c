@@ -73,6 +73,27 @@ START_TEST(an_error_on_one_rank_reaches_all)
 }
 END_TEST
 
+static const char *const options[] = {"-elliptic_sub_pc_type", "-elliptic_ksp_type",
+                                      "-elliptic_pc_type"};
+
+START_TEST(a_bad_option_on_one_rank_reaches_all)
+{
+    hejiim_elliptic *elliptic = create_poisson();
+    OK(hejiim_elliptic_set_preconditioner(elliptic, HEJIIM_PRECONDITIONER_ILU));
+    if (rank == 1)
+        PetscOptionsSetValue(NULL, options[_i], "nosuch");
+    hejiim_status status;
+    MAY_LEAK(status = hejiim_elliptic_solve(elliptic)); /* PETSc loses some strings */
+    PetscOptionsClearValue(NULL, options[_i]);
+    FAILS(status, HEJIIM_ERROR_RUNTIME, "nosuch");
+    hejiim_elliptic_destroy(&elliptic);
+
+    elliptic = create_poisson();
+    solve_poisson(elliptic);
+    hejiim_elliptic_destroy(&elliptic);
+}
+END_TEST
+
 START_TEST(the_host_finalises_mpi_and_destroys_after)
 {
     int finalized;
@@ -96,5 +117,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, ranks_outside_a_split_communicator_stay_idle);
     tcase_add_test(tests, an_idle_rank_can_join_later);
     tcase_add_test(tests, an_error_on_one_rank_reaches_all);
+    tcase_add_loop_test(tests, a_bad_option_on_one_rank_reaches_all, 0,
+                        sizeof options / sizeof *options);
     tcase_add_test(tests, the_host_finalises_mpi_and_destroys_after);
 }
