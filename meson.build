@@ -16,11 +16,7 @@ has_cpp = not meson.is_subproject() and add_languages('cpp', required: false, na
 add_project_arguments('-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX', language: 'cpp')
 
 # Debian's PETSc.pc names neither MPI nor BLAS, and the library calls both.
-petsc = dependency('PETSc', version: '>=3.18', include_type: 'system')
-mpi = dependency('mpi-c', required: false, include_type: 'system')
-if not mpi.found()
-  mpi = dependency('mpi', language: 'c', include_type: 'system')
-endif
+subdir('petsc')
 libm = cc.find_library('m', required: false)
 zlib = dependency('zlib') # for the checkpoints' checksum
 library_deps = [petsc, mpi, dependency('lapack'), dependency('blas'), dependency('dl'), zlib, libm]

@@ -18,7 +18,8 @@ hejiim = both_libraries('hejiim', sources,
   link_depends: 'hejiim.map',
   version: meson.project_version(),
   soversion: meson.project_version().split('.')[0],
-  install: true)
+  install: true,
+  install_rpath: ':'.join(run_path))
 
 hejiim_dep = declare_dependency(link_with: hejiim.get_shared_lib(),
   include_directories: public_include, dependencies: libm)
@@ -29,12 +30,16 @@ meson.override_dependency('hejiim', hejiim_dep)
 private_flags = []
 foreach needed : library_deps
   if needed.type_name() == 'pkgconfig'
-    search_path = {'PKG_CONFIG_PATH': ':'.join(get_option('pkg_config_path'))}
-    private_flags += run_command('pkg-config', '--libs', needed.name(), env: search_path,
+    private_flags += run_command(pkg_config, '--libs', needed.name(), env: pkg_config_env,
       check: true).stdout().split()
+  elif needed.type_name() == 'internal'
+    private_flags += mpi_link_flags
   else
     private_flags += needed
   endif
+endforeach
+foreach directory : run_path
+  private_flags += '-Wl,-rpath,' + directory
 endforeach
 import('pkgconfig').generate(name: 'hejiim',
   description: 'Fourth-order compact immersed interface method for interface problems and flow',

@@ -1,5 +1,5 @@
 check = dependency('check', required: false, disabler: true, include_type: 'system')
-mpiexec = find_program('mpiexec', required: false, disabler: true)
+mpiexec = find_program(mpi_programs / 'mpiexec', 'mpiexec', required: false, disabler: true)
 fails_with = find_program('support/fails_with.sh')
 
 test_support = declare_dependency(
@@ -26,6 +26,10 @@ test_env = environment({
     meson.current_source_dir() / 'support' / 'leaks.supp'),
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 })
+
+if mpi_programs != ''
+  test_env.prepend('PATH', mpi_programs) # for the scripts that run mpiexec
+endif
 
 keep_plugins = shared_module('keep_plugins', 'support/keep_plugins.c',
   override_options: 'b_sanitize=none')

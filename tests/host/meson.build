@@ -30,8 +30,13 @@ endforeach
 
 test('structure', python,
   args: [files('structure.py'), hejiim.get_shared_lib(), hejiim.get_static_lib(),
-         meson.project_version()],
+         meson.project_version(), mpi_compile_flags],
   suite: 'package')
+
+test('configure', python, args: [files('configure.py'), mpi_compile_flags, mpi_link_flags],
+  suite: 'package', timeout: 300)
+
+test('compat', python, args: files('compat.py'), suite: 'package')
 
 test('quickstart', python, args: files('quickstart.py'), suite: 'package')
 

@@ -16,10 +16,15 @@ git -C origin add -A
 git -C origin -c user.name=test -c user.email=test@invalid -c commit.gpgsign=false commit -qm tree
 url=file://$work/origin
 
+# block LANGUAGE PAGE prints the page's first block of code in that language.
+block() {
+    local fence=$'```'
+    sed -n "/^$fence$1\$/,/^$fence\$/{/^$fence$1\$/d; /^$fence\$/q; p}" "$root/$2"
+}
+
 # The program is to be both C and C++.
 mkdir host
-# shellcheck disable=SC2016 # the backticks are Markdown's
-sed -n '/^```c$/,/^```$/{/^```c$/d; /^```$/q; p}' "$root/README.md" >host/main.c
+block c README.md >host/main.c
 cp host/main.c host/main.cpp
 
 # Cd at Re 40 in this domain is 1.79209, by body-fitted finite elements.
@@ -48,19 +53,25 @@ link_statically() {
     gives_the_drag ./static
 }
 
+# The installed library must lead the loader to the PETSc that it was built with.
+has_run_path() {
+    local flag
+    for flag in $(pkg-config --libs-only-L PETSc); do
+        [[ $(readelf -d prefix/lib/libhejiim.so | grep PATH) == *"${flag#-L}"* ]]
+    done
+}
+
+# The manual's project, and the same in C++. It is to need nothing from the environment.
 use_cmake() {
-    cat >host/CMakeLists.txt <<'EOF'
-cmake_minimum_required(VERSION 3.16)
-project(host C CXX)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(HEJIIM REQUIRED IMPORTED_TARGET hejiim)
-link_libraries(PkgConfig::HEJIIM)
-add_executable(from_c main.c)
+    block cmake docs/embedding.md >host/CMakeLists.txt
+    cat >>host/CMakeLists.txt <<'EOF'
+enable_language(CXX)
 add_executable(from_cpp main.cpp)
+target_link_libraries(from_cpp PRIVATE PkgConfig::HEJIIM)
 EOF
-    cmake -G Ninja -S host -B by_cmake
+    cmake -G Ninja -S host -B by_cmake -DCMAKE_PREFIX_PATH="$work/prefix"
     cmake --build by_cmake
-    gives_the_drag by_cmake/from_c
+    gives_the_drag by_cmake/host
     gives_the_drag by_cmake/from_cpp
 }
 
@@ -76,23 +87,28 @@ archive() {
     "${setup[@]}" "${alone[@]}" build hejiim-*/
     meson install -C build
     rm -rf origin clone build hejiim-*/
+    has_run_path
+    use_cmake
     use_installed
     link_statically
-    use_cmake
 }
 
 subproject() {
     mkdir host/subprojects
-    printf '[wrap-git]\nurl = %s\nrevision = head\n[provide]\ndependency_names = hejiim\n' "$url" \
-        >host/subprojects/hejiim.wrap
-    cat >host/meson.build <<'EOF'
-project('host', 'c', 'cpp')
-executable('from_c', 'main.c', dependencies: dependency('hejiim'))
+    block ini docs/embedding.md | sed "s|URL_OF_THIS_REPOSITORY|$url|" >host/subprojects/hejiim.wrap
+    block meson docs/embedding.md >host/meson.build
+    cat >>host/meson.build <<'EOF'
+add_languages('cpp', native: false)
 executable('from_cpp', 'main.cpp', dependencies: dependency('hejiim'))
 EOF
-    "${setup[@]}" --force-fallback-for hejiim build host
+    # An installed copy, with which nothing links. It wins unless the wrap is forced.
+    mkdir decoy
+    printf 'Name: hejiim\nDescription: decoy\nVersion: 99\nLibs: -lno_such\n' >decoy/hejiim.pc
+    local search=$work/decoy${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
+    [[ $(PKG_CONFIG_PATH=$search "${setup[@]}" unforced host) == *"hejiim found: YES 99"* ]]
+    PKG_CONFIG_PATH=$search "${setup[@]}" --force-fallback-for hejiim build host
     meson install -C build
-    gives_the_drag build/from_c
+    gives_the_drag build/host
     gives_the_drag build/from_cpp
     rm -rf origin build host/subprojects
     use_installed

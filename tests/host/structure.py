@@ -1,4 +1,4 @@
-"""The library's surface and its layers. Usage: structure.py SHARED STATIC VERSION"""
+"""The library's surface and its layers. Usage: structure.py SHARED STATIC VERSION MPI_FLAGS..."""
 
 import re
 import shlex
@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 HEADERS = sorted((ROOT / "include/hejiim").glob("*.h"))
 PLAIN_HEADERS = [header for header in HEADERS if header.name != "petsc.h"]
-SHARED, STATIC, VERSION = sys.argv[1:4]
+SHARED, STATIC, VERSION, *MPI_FLAGS = sys.argv[1:]
 
 
 def output(*command):
@@ -41,7 +41,7 @@ class Surface(unittest.TestCase):
 
     def test_each_header_compiles_alone_as_pedantic_c99_and_cpp11(self):
         theirs = [flag.replace("-I", "-isystem", 1) for flag in
-                  shlex.split(output("pkg-config", "--cflags-only-I", "PETSc", "mpi-c"))]
+                  shlex.split(output("pkg-config", "--cflags-only-I", "PETSc"))] + MPI_FLAGS
         for compiler in (["cc", "-xc", "-std=c99", "-Wstrict-prototypes"],
                          ["c++", "-xc++", "-std=c++11", "-DOMPI_SKIP_MPICXX"]):
             strict = [*compiler, "-pedantic-errors", "-Wall", "-Wextra", "-Werror",
@@ -78,6 +78,19 @@ class Layers(unittest.TestCase):
         self.assertTrue(calls)
         self.assertEqual([(folder, name) for folder, name in calls
                           if self.depth[home[name]] > self.depth[folder]], [])
+
+
+class Tests(unittest.TestCase):
+    def test_every_test_file_is_named_in_a_build_file(self):
+        listed = "".join(path.read_text() for path in ROOT.glob("tests/**/meson.build"))
+        files = [path for path in ROOT.glob("tests/*/*") if path.suffix in (".c", ".py", ".sh")]
+        self.assertTrue(files)
+        for path in files:
+            folder = path.parent.name
+            own = path.with_name("meson.build")
+            self.assertTrue(re.search(rf"'{folder}/{path.stem}(\.\w+)?'", listed) or
+                            own.exists() and re.search(rf"'{path.stem}(\.\w+)?'", own.read_text()),
+                            f"nothing builds or runs {path}")
 
 
 if __name__ == "__main__":
