@@ -83,10 +83,12 @@ static hejiim_status vote(hj_team *team, bool failed, bool early, int votes[VOTE
     petsc_allreduce_ct++; /* PETSc's log counts only the blocking kind by itself */
 #endif
     MPI_Request request = MPI_REQUEST_NULL;
-    HJ_MPI(MPI_Iallreduce(MPI_IN_PLACE, votes, VOTES, MPI_INT, MPI_MIN, team->channel, &request));
+    const int begun =
+        MPI_Iallreduce(MPI_IN_PLACE, votes, VOTES, MPI_INT, MPI_MIN, team->channel, &request);
     if (early)
         await_others(team, request);
     HJ_MPI(MPI_Wait(&request, MPI_STATUS_IGNORE));
+    HJ_MPI(begun);
     return HEJIIM_OK;
 }
 
