@@ -7,7 +7,7 @@ if not cc.compiles('''#include <petscconf.h>
     #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
     #error
     #endif''', dependencies: petsc, name: 'PETSc is real and of double precision')
-  error('libhejiim needs real scalars in double precision, and @0@ has others. '.format(petsc_name) +
+  error('libhejiim needs real scalars in double precision, and ' + petsc_name + ' has others. ' +
         'Configure one with --with-scalar-type=real --with-precision=double, and put the folder ' +
         'of its PETSc.pc first in PKG_CONFIG_PATH.')
 endif
