@@ -61,8 +61,9 @@ HEJIIM_API hejiim_status hejiim_interface_create_function(hejiim_scalar_fn level
  * The smooth closed curve through 3 to 100000 points, which go once round it in either direction;
  * the first may be repeated at the end. It has a corner at each point whose `is_corner` is not
  * zero, and is straight between two such points in a row. If `is_corner` is null, corners are found
- * where the points turn sharply, or far more than their neighbours; eight points or fewer make a
- * polygon.
+ * where the points turn sharply, or far more than their neighbours, but not at a round nose; eight
+ * points or fewer make a polygon. Where a thin part would make the curve cross itself, its sides
+ * are straight, and two straight sides meet at a corner.
  *
  * A thin tail whose sides cross through rounding, by up to 1e-4 of the shape's size, is cut off at
  * the crossing. Any other crossing is HEJIIM_ERROR_ARGUMENT.

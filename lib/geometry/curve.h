@@ -37,6 +37,7 @@ typedef struct hj_curve {
     HJ_LIST(hj_piece) pieces; /* loop after loop */
     hj_capsule *tree;         /* the root is first */
     double touch;             /* round-off in positions: what comes this near, touches */
+    double leeway; /* how far from here release 0.1.0, and so its checkpoints, may have put it */
 } hj_curve;
 
 typedef hj_point (*hj_path_fn)(const void *context, double s);

@@ -106,6 +106,7 @@ static hj_point turned(hj_point p, hj_point by)
 void hj_shape_place(hj_curve *curve, double angle, double scale, hj_point shift)
 {
     const hj_point by = {scale * cos(angle), scale * sin(angle)};
+    curve->leeway *= scale;
     for (int k = 0; k < curve->pieces.count; k++) {
         hj_piece *piece = &curve->pieces.at[k];
         for (int i = 0; i <= piece->degree; i++)
@@ -118,6 +119,7 @@ static hejiim_status copy_pieces(const hj_curve *from, hj_curve *to)
 {
     HJ_RESERVE(to->pieces, from->pieces.count);
     to->pieces.count = from->pieces.count;
+    to->leeway = from->leeway;
     memcpy(to->pieces.at, from->pieces.at, from->pieces.count * sizeof(hj_piece));
     return HEJIIM_OK;
 }

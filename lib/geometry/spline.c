@@ -15,11 +15,13 @@ typedef struct {
     hj_point direction;
     double length, turn; /* the turn is unsigned */
     bool corner, straight;
+    bool straightened;          /* because the spline crossed itself here */
     hj_point slope, next_slope; /* of the curve in chord length, unless at a corner */
 } knot;
 
 typedef struct {
     hj_polygon *polygon;
+    bool finds_corners; /* otherwise they are the caller's */
     knot *knots;
     hj_polygon fine;
     hj_contacts contacts;
@@ -41,12 +43,36 @@ static void measure_sides(const spline *s)
     }
 }
 
+/* The angle between the sides that lie `depth` before and after a tip: how fast it widens there. */
+static double opening(const spline *s, int k, int depth)
+{
+    const double sense = hj_point_wedge(knot_at(s, k - 1)->direction, knot_at(s, k)->direction);
+    const hj_point back = hj_point_times(knot_at(s, k - 1 - depth)->direction, -1);
+    return (sense > 0 ? 1 : -1) * hj_point_turn(knot_at(s, k + depth)->direction, back);
+}
+
+/*
+ * A round nose is a parabola, however thin, and widens ever more slowly. At the stations of the
+ * usual tables, its second sides open 0.24 to 0.55 times as wide as its first, and the third fall
+ * off by less. A sharp tip's sides keep their angle, or lose it at an even rate or all at once.
+ */
+static bool is_round_tip(const spline *s, int k)
+{
+    if (knot_at(s, k)->turn <= M_PI / 2)
+        return false;
+    const double first = opening(s, k, 0), second = opening(s, k, 1), third = opening(s, k, 2);
+    return second > 0.15 * first && second < 0.6 * first && third < 0.95 * second &&
+           third * first > 0.8 * second * second;
+}
+
 /*
  * A coarsely tabled nose may turn by a right angle at one point, but its neighbours turn too. The
  * limits, in radians, avoid the turns of regular polygons, where round-off would decide.
  */
 static bool looks_sharp(const spline *s, int k)
 {
+    if (is_round_tip(s, k - 1) || is_round_tip(s, k) || is_round_tip(s, k + 1))
+        return false;
     const double turn = knot_at(s, k)->turn;
     const double less = fmin(knot_at(s, k - 1)->turn, knot_at(s, k + 1)->turn);
     const double more = fmax(knot_at(s, k - 1)->turn, knot_at(s, k + 1)->turn);
@@ -100,7 +126,7 @@ static void solve_slopes(const spline *s)
     const int count = s->polygon->count;
     for (int k = 0; k < count; k++) {
         knot *here = &s->knots[k];
-        here->straight = ends_straight(s, k, -1) && ends_straight(s, k, 1);
+        here->straight = here->straightened || (ends_straight(s, k, -1) && ends_straight(s, k, 1));
     }
     for (int k = 0; k < count; k++)
         s->knots[k].corner |= s->knots[k].straight && knot_at(s, k - 1)->straight;
@@ -114,9 +140,9 @@ static void solve_slopes(const spline *s)
 
 static hj_piece side_piece(const spline *s, int k)
 {
-    hj_piece piece =
-        hj_piece_line(s->polygon->at[k].point, hj_polygon_vertex(s->polygon, k + 1)->point);
-    const knot *side = &s->knots[k];
+    hj_piece piece = hj_piece_line(hj_polygon_vertex(s->polygon, k)->point,
+                                   hj_polygon_vertex(s->polygon, k + 1)->point);
+    const knot *side = knot_at(s, k);
     if (side->straight)
         return piece;
     const hj_point first = hj_point_minus(end_slope(s, k, 0), side->direction);
@@ -129,20 +155,48 @@ static hj_piece side_piece(const spline *s, int k)
     return piece;
 }
 
-/* Takes effect at the next solve; false if the side already lies between corners. */
+/*
+ * Takes effect at the next solve; false if that changes nothing. Where the corners are the
+ * caller's, the curve runs into the side as a tangent and gains none.
+ */
 static bool straighten(const spline *s, int k)
 {
-    const bool was_straight = knot_at(s, k)->corner && knot_at(s, k + 1)->corner;
-    knot_at(s, k)->corner = knot_at(s, k + 1)->corner = true;
+    knot *side = knot_at(s, k), *next = knot_at(s, k + 1);
+    const bool was_straight = s->finds_corners ? side->corner && next->corner : side->straight;
+    if (s->finds_corners)
+        side->corner = next->corner = true;
+    side->straightened = true;
     return !was_straight;
 }
 
-/* Whether the tangents at a sharp tip have swung past each other, or closed it to a cusp. */
+/* How far the tangent turns from the side before a vertex, along the curve, to the side after it.
+ */
+static double turn_through(const spline *s, int k)
+{
+    enum { STEPS = 32 };
+    hj_point tangent = knot_at(s, k - 1)->direction;
+    double turn = 0;
+    for (int side = k - 1; side <= k; side++) {
+        const hj_piece piece = side_piece(s, side);
+        for (int i = 0; i <= STEPS; i++) {
+            const hj_point next = hj_piece_at(&piece, 2.0 * i / STEPS - 1).velocity;
+            turn += hj_point_turn(tangent, next);
+            tangent = next;
+        }
+    }
+    return turn + hj_point_turn(tangent, knot_at(s, k)->direction);
+}
+
+/* Whether a round tip makes a loop, or a sharp one's tangents have met or swung past each other. */
 static bool tip_is_crossed(const spline *s, int k)
 {
+    if (s->knots[k].turn <= M_PI / 2)
+        return false;
     const double chords = hj_point_wedge(knot_at(s, k - 1)->direction, s->knots[k].direction);
-    const double tangents = hj_point_wedge(end_slope(s, k - 1, 1), end_slope(s, k, 0));
-    return s->knots[k].turn > M_PI / 2 && tangents * chords < 0.01 * chords * chords;
+    if (!s->knots[k].corner)
+        return fabs(turn_through(s, k) - copysign(s->knots[k].turn, chords)) > M_PI;
+    return hj_point_wedge(end_slope(s, k - 1, 1), end_slope(s, k, 0)) * chords <
+           0.01 * chords * chords;
 }
 
 /* Where a thin part makes the spline cross itself, the polygon's own sides are used. */
@@ -171,10 +225,26 @@ static hejiim_status repair(spline *s, bool *changed)
     return HEJIIM_OK;
 }
 
-static hejiim_status fit(spline *s, bool find_corners, hj_curve *curve)
+/*
+ * Release 0.1.0 put corners at every tip of over a right angle and at both ends of every
+ * straightened side. Doing without one moves the curve by less than half of the sides that meet
+ * there.
+ */
+static double find_leeway(const spline *s)
+{
+    double leeway = 0;
+    for (int k = 0; k < s->polygon->count; k++) {
+        const knot *before = knot_at(s, k - 1), *here = &s->knots[k];
+        if (!here->corner && (here->turn > M_PI / 2 || before->straightened || here->straightened))
+            leeway = fmax(leeway, fmax(before->length, here->length) / 2);
+    }
+    return leeway;
+}
+
+static hejiim_status fit(spline *s, hj_curve *curve)
 {
     measure_sides(s);
-    if (find_corners)
+    if (s->finds_corners)
         mark_corners(s);
     bool changed = true;
     for (int repairs = 0; changed; repairs++) {
@@ -188,6 +258,7 @@ static hejiim_status fit(spline *s, bool find_corners, hj_curve *curve)
         HJ_TRY(hj_curve_add(curve, &piece));
     }
     hj_curve_close(curve);
+    curve->leeway = find_leeway(s);
     if (hj_polygon_area(s->polygon) < 0)
         hj_curve_reverse(curve);
     return HEJIIM_OK;
@@ -201,9 +272,11 @@ hejiim_status hj_shape_from_polygon(hj_polygon *polygon, bool find_corners, cons
     const double size = hj_polygon_size(polygon);
     HJ_REQUIRE(fabs(hj_polygon_area(polygon)) > 1e-10 * size * size,
                "the points from %s %d on enclose no area", noun, polygon->at[0].label);
-    spline s = {.polygon = polygon, .knots = hj_allocate(polygon->count, sizeof(knot))};
+    spline s = {.polygon = polygon,
+                .finds_corners = find_corners,
+                .knots = hj_allocate(polygon->count, sizeof(knot))};
     hj_curve curve = {0};
-    const hejiim_status built = s.knots ? fit(&s, find_corners, &curve) : HEJIIM_ERROR_MEMORY;
+    const hejiim_status built = s.knots ? fit(&s, &curve) : HEJIIM_ERROR_MEMORY;
     free(s.knots);
     free(s.fine.at);
     free(s.contacts.at);

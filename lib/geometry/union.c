@@ -149,7 +149,7 @@ hejiim_status hejiim_interface_create_union(const hejiim_interface *a, const hej
     HJ_NOT_NULL(b);
     HJ_NOT_NULL(shape);
     merger m = {0};
-    hj_curve curve = {0};
+    hj_curve curve = {.leeway = fmax(a->curve.leeway, b->curve.leeway)};
     const hejiim_status built = merge(&m, a, b, &curve);
     free(m.kept.at);
     free(m.runs.at);

@@ -3,6 +3,8 @@
 
 #include "geometry/shape.h"
 
+#include <stdlib.h>
+
 #define NEAR(value, exact, tolerance) ck_assert_double_eq_tol(value, exact, tolerance)
 
 static hejiim_interface *circle(double x, double y, double radius)
@@ -223,6 +225,81 @@ START_TEST(corners_and_straight_sides_are_found)
 }
 END_TEST
 
+enum { STATIONS = 18, TABLED = 2 * STATIONS - 1 };
+
+static double round_nosed(double x)
+{
+    return sqrt(x) * (1 - x);
+}
+
+static double sharp_nosed(double x)
+{
+    return x * (1 - x);
+}
+
+static double cusp_tailed(double x)
+{
+    return sqrt(x) * pow(1 - x, 2.2);
+}
+
+/* A section at the stations of the early NACA tables, from its tail round to its tail. */
+static hejiim_interface *tabled(double (*half)(double), double size, double camber,
+                                const int *is_corner)
+{
+    const double percent[STATIONS] = {0,  1.25, 2.5, 5,  7.5, 10, 15, 20, 25,
+                                      30, 40,   50,  60, 70,  80, 90, 95, 100};
+    double x[TABLED], y[TABLED];
+    for (int k = 0; k < TABLED; k++) {
+        x[k] = percent[abs(k - (STATIONS - 1))] / 100;
+        y[k] = 4 * camber * x[k] * (1 - x[k]) + (k < STATIONS ? size : -size) * half(x[k]);
+    }
+    hejiim_interface *shape;
+    OK(hejiim_interface_create_curve(TABLED, x, y, is_corner, &shape));
+    return shape;
+}
+
+/* The joints at which the tangent jumps. Takes over the shape. */
+static int count_corners(hejiim_interface *shape)
+{
+    int corners = 0;
+    for (int k = 0; k < shape->curve.pieces.count; k++) {
+        const hj_piece *piece = &shape->curve.pieces.at[k];
+        corners += fabs(hj_point_turn(piece->arriving, piece->start.velocity)) > 1e-9;
+    }
+    hejiim_interface_destroy(&shape);
+    return corners;
+}
+
+START_TEST(a_round_nose_has_no_corner_however_thin)
+{
+    const int tail[TABLED] = {1}, both[TABLED] = {1, [STATIONS - 1] = 1}, none[TABLED] = {0};
+    const double size = 0.01 * (1 << _i);
+    for (int percent = 0; percent <= 6; percent += 3) {
+        const double camber = percent / 100.0;
+        ck_assert_int_eq(count_corners(tabled(round_nosed, size, camber, NULL)), 1);
+        ck_assert_int_eq(count_corners(tabled(round_nosed, size, camber, tail)), 1);
+        ck_assert_int_eq(count_corners(tabled(round_nosed, size, camber, both)), 2);
+        ck_assert_int_eq(count_corners(tabled(sharp_nosed, size, camber, NULL)), 2);
+    }
+    ck_assert_int_eq(count_corners(tabled(sharp_nosed, size, 0, none)), 0);
+
+    /* Midway to the first station, a straight side would give 0.71 of the true half thickness. */
+    hejiim_interface *shape = tabled(round_nosed, size, 0, NULL);
+    CLOSE(meeting(shape, 0.00625, 0, 0.00625, 1).distance, size * round_nosed(0.00625), 0.05);
+    hejiim_interface_destroy(&shape);
+}
+END_TEST
+
+/* The sides of this cusp would cross, so they are made straight. */
+START_TEST(straightened_sides_add_no_corner_to_those_named)
+{
+    const int tail[TABLED] = {1};
+    hejiim_interface *shape = tabled(cusp_tailed, 0.2, 0, tail);
+    NEAR(distance(shape, 0.975, 0.1 * cusp_tailed(0.95)), 0, 1e-14);
+    ck_assert_int_eq(count_corners(shape), 1);
+}
+END_TEST
+
 /* A cusped section, whose sides pass each other at the tail by the overlap. */
 static hejiim_status cusped(double overlap, hejiim_interface **shape)
 {
@@ -288,6 +365,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, unions_count_overlaps_and_shared_edges_once);
     tcase_add_test(tests, curve_through_points_converges_at_fourth_order);
     tcase_add_test(tests, corners_and_straight_sides_are_found);
+    tcase_add_loop_test(tests, a_round_nose_has_no_corner_however_thin, 0, 5);
+    tcase_add_test(tests, straightened_sides_add_no_corner_to_those_named);
     tcase_add_test(tests, a_tail_may_cross_by_rounding_but_no_more);
     tcase_add_test(tests, bad_arguments_are_refused_by_name);
 }
