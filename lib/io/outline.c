@@ -8,7 +8,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_BYTES = 16 << 20 };
+enum {
+    MAX_BYTES = 16 << 20,
+    LEAST_ROWS = 3 /* of an outline; fewer in a closing note are a part of the note */
+};
 
 struct hejiim_outline {
     size_t count;
@@ -19,10 +22,12 @@ struct hejiim_outline {
 
 /* The outline that is being passed. */
 typedef struct {
-    int rows, points;
+    int rows, points, width; /* the width is the count of numbers in the latest row */
     hj_point first, latest;
     double longest_side;
-    bool paused; /* by a blank line or a comment */
+    bool spaced; /* a blank line or a comment came before the latest row */
+    bool paused; /* one has come since */
+    bool worded; /* words have come since */
     bool ended;
 } progress;
 
@@ -31,6 +36,10 @@ typedef struct {
     int starts[2];     /* the lines of the first two */
     hj_text text;
     progress current;
+    hj_line
+        suspect; /* a doubtful line, which is a damaged row if rows follow; else its number is 0 */
+    hj_line quoted[LEAST_ROWS]; /* the latest rows in a note, which may yet begin an outline */
+    int quoted_count;
     hj_table table;
     hj_polygon polygon;
 } reader;
@@ -45,21 +54,28 @@ static bool is_back_at_start(const progress *p)
     return p->points >= 4 && hj_point_distance(p->first, p->latest) <= 1.5 * p->longest_side;
 }
 
+static bool is_closed(const progress *p)
+{
+    return p->points >= 4 && hj_point_distance(p->first, p->latest) == 0;
+}
+
 /* Blank lines also part two surfaces, or every two rows; between outlines the points leap. */
 static bool starts_another(const progress *p, const hj_line *line)
 {
     if (line->count == 1)
         return p->points >= 3 && line->value[0] >= 3 && line->value[0] == floor(line->value[0]);
-    if (!p->paused || !is_back_at_start(p))
+    if (!(p->paused || p->worded) || !is_back_at_start(p))
         return false;
     const double leap = hj_point_distance(p->latest, point_of(line));
-    return leap > 2 * p->longest_side || (leap > 0 && hj_point_distance(p->first, p->latest) == 0);
+    return leap > 2 * p->longest_side || (leap > 0 && is_closed(p));
 }
 
 static void advance(progress *p, const hj_line *line)
 {
     p->rows++;
-    p->paused = false;
+    p->width = line->count;
+    p->spaced = p->paused && !p->worded;
+    p->paused = p->worded = false;
     if (line->count < 2)
         return;
     const hj_point point = point_of(line);
@@ -70,12 +86,15 @@ static void advance(progress *p, const hj_line *line)
     p->latest = point;
 }
 
-static hejiim_status take_numbers(reader *r, const hj_line *line)
+static hejiim_status take_row(reader *r, const hj_line *line)
 {
+    if (r->suspect.number)
+        return hj_text_refuse_row(&r->suspect);
+    HJ_TRY(hj_text_accept_row(&r->text, line));
     if (line->count == 2 && line->value[0] == 999 && line->value[1] == 999 &&
         is_back_at_start(&r->current) &&
         hj_point_distance(point_of(line), r->current.latest) > 10 * r->current.longest_side) {
-        r->current.ended = true; /* MSES's mark between elements */
+        r->current.ended = r->current.paused = true; /* MSES's mark between elements */
         return HEJIIM_OK;
     }
     if (r->found == 0 || r->current.ended || starts_another(&r->current, line)) {
@@ -96,6 +115,31 @@ static hejiim_status take_numbers(reader *r, const hj_line *line)
     return HEJIIM_OK;
 }
 
+/* Whether a row takes an outline a step nearer to its start. */
+static bool helps_to_close(const progress *p, const hj_line *line)
+{
+    const hj_point point = point_of(line);
+    return line->count == p->width &&
+           hj_point_distance(point, p->latest) <= 1.5 * p->longest_side &&
+           hj_point_distance(point, p->first) < hj_point_distance(p->latest, p->first);
+}
+
+/* A closing note may quote a row or two, so after one, rows wait until they are an outline's. */
+static hejiim_status take_numbers(reader *r, const hj_line *line)
+{
+    const progress *p = &r->current;
+    const bool in_note = p->ended && p->paused && p->worded;
+    if (r->quoted_count == 0 && (!in_note || helps_to_close(p, line)))
+        return take_row(r, line);
+    r->quoted[r->quoted_count++] = *line;
+    if (r->quoted_count < LEAST_ROWS)
+        return HEJIIM_OK;
+    r->quoted_count = 0;
+    for (int k = 0; k < LEAST_ROWS; k++)
+        HJ_TRY(take_row(r, &r->quoted[k]));
+    return HEJIIM_OK;
+}
+
 static bool names_a_surface(const char *text)
 {
     static const char *const names[] = {"pper", "PPER", "ower", "OWER"};
@@ -108,10 +152,51 @@ static bool names_a_surface(const char *text)
 /* Words end an outline, unless they follow its counts or head a surface or the columns. */
 static void take_words(reader *r, const hj_line *line)
 {
-    if (line->kind == HJ_LINE_WORDS && r->current.rows > 1 && line->x_column < 0 &&
-        !names_a_surface(line->text))
-        r->current.ended = true;
-    r->current.paused = true;
+    r->current.worded = true;
+    if (line->x_column >= 0 || names_a_surface(line->text))
+        return;
+    r->current.ended |= r->current.rows > 1;
+    r->quoted_count = 0;
+}
+
+/*
+ * A doubtful line among an outline's rows is a damaged one. It begins a note if a blank line or
+ * words set it apart from them; it takes both if the line also has the form of a row.
+ */
+static bool is_among_rows(const progress *p, const hj_line *line)
+{
+    if (line->could_be_title && is_closed(p))
+        return false;
+    const bool has_form = line->count == p->width && !line->could_be_title;
+    const int partings = (p->paused && (p->worded || !p->spaced)) + p->worded;
+    return p->rows == 1 || (p->rows > 1 && partings < (has_form ? 2 : 1));
+}
+
+/* The title is the first line of words. A later one passes too if it gives a percentage. */
+static hejiim_status take_doubtful(reader *r, const hj_line *line)
+{
+    if (is_among_rows(&r->current, line))
+        return hj_text_refuse_row(line);
+    const bool is_title = line->could_be_title && (!r->current.worded || strchr(line->text, '%'));
+    if (!is_title && !r->suspect.number)
+        r->suspect = *line;
+    take_words(r, line);
+    return HEJIIM_OK;
+}
+
+static hejiim_status take_line(reader *r, const hj_line *line)
+{
+    if (line->kind == HJ_LINE_NUMBERS)
+        return take_numbers(r, line);
+    if (line->kind == HJ_LINE_DOUBTFUL)
+        return take_doubtful(r, line);
+    if (line->kind == HJ_LINE_WORDS) {
+        r->suspect.number = 0;
+        take_words(r, line);
+    } else {
+        r->current.paused = true;
+    }
+    return HEJIIM_OK;
 }
 
 static hejiim_status gather(reader *r)
@@ -119,11 +204,10 @@ static hejiim_status gather(reader *r)
     while (r->text.next) {
         hj_line line;
         HJ_TRY(hj_text_read_line(&r->text, &line));
-        if (line.kind == HJ_LINE_NUMBERS)
-            HJ_TRY(take_numbers(r, &line));
-        else
-            take_words(r, &line);
+        HJ_TRY(take_line(r, &line));
     }
+    if (r->found == 0 && r->suspect.number)
+        return hj_text_refuse_row(&r->suspect);
     if (r->found == 0)
         return HJ_FAIL(HEJIIM_ERROR_FORMAT, "there are no points in it, from line 1 to its end");
     if (r->text.decimal_comma && !r->text.comma_is_sure)

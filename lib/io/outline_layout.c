@@ -3,6 +3,9 @@
 /* Below this many points, long sides and gaps are taken to be meant. */
 enum { MANY_POINTS = 10 };
 
+/* Ends this close, as a share of the outline's diagonal, are an open tail and no sign of damage. */
+static const double open_tail = 0.05;
+
 typedef struct {
     const hj_line *at;
     int count;
@@ -164,6 +167,28 @@ static double longest_other_side(const hj_polygon *polygon, int first, int skipp
     return longest;
 }
 
+/*
+ * Whether a point far from its neighbours lies where the outline leads: along a straight stretch,
+ * or at a tail that the two surfaces run towards. The limits leave room for a section whose last
+ * four fifths are straight, and for a hollow tail; a slipped decimal mark goes ten times too far.
+ */
+static bool is_led_to(const hj_polygon *polygon, int k)
+{
+    const double gentle = 0.5; /* radians */
+    const hj_point in = hj_polygon_side(polygon, k - 1), out = hj_polygon_side(polygon, k);
+    const double turn = hj_point_turn(in, out);
+    if (fabs(turn) < gentle)
+        return true;
+    const double before = hj_point_turn(hj_polygon_side(polygon, k - 2), in);
+    const double after = hj_point_turn(out, hj_polygon_side(polygon, k + 1));
+    const double opening = M_PI - fabs(turn), hollow = (turn > 0 ? -1 : 1) * (before + after);
+    double rest = 0;
+    for (int i = k + 1; i < k + polygon->count - 1; i++)
+        rest += hj_point_length(hj_polygon_side(polygon, i % polygon->count));
+    return fabs(before) < gentle && fabs(after) < gentle && hollow < opening &&
+           hj_point_length(in) + hj_point_length(out) < 5 * rest;
+}
+
 /* A slipped decimal mark throws one point far from both its neighbours. */
 static hejiim_status check_for_stray(const hj_polygon *polygon)
 {
@@ -177,7 +202,7 @@ static hejiim_status check_for_stray(const hj_polygon *polygon)
             stray = k;
         }
     }
-    if (farthest <= 3 * longest_other_side(polygon, stray - 1, 2))
+    if (farthest <= 3 * longest_other_side(polygon, stray - 1, 2) || is_led_to(polygon, stray))
         return HEJIIM_OK;
     const hj_vertex *v = &polygon->at[stray];
     return HJ_BAD_LINE(v->label,
@@ -186,12 +211,43 @@ static hejiim_status check_for_stray(const hj_polygon *polygon)
                        v->point.x, v->point.y);
 }
 
-/* A file that is cut short leaves its ends far apart. */
-static hejiim_status check_closure(const hj_polygon *polygon)
+/*
+ * Whether the ends lie side by side at the rear of a section, and not one behind the other. The
+ * back may lean by a quarter, as one square to a strong camber line does. The section must be
+ * longer than it is thick, since the ends of a circle that is cut short lie side by side too.
+ */
+static bool has_flat_back(const hj_polygon *polygon)
+{
+    const hj_point back = hj_polygon_side(polygon, -1);
+    const hj_point middle = hj_point_step(polygon->at[0].point, -0.5, back);
+    hj_point chord = {0, 0};
+    for (int k = 0; k < polygon->count; k++)
+        if (hj_point_distance(polygon->at[k].point, middle) > hj_point_length(chord))
+            chord = hj_point_minus(polygon->at[k].point, middle);
+    const hj_point along = hj_point_unit(chord);
+    double left = 0, right = 0;
+    for (int k = 0; k < polygon->count; k++) {
+        const double across = hj_point_wedge(along, hj_point_minus(polygon->at[k].point, middle));
+        left = fmax(left, across);
+        right = fmax(right, -across);
+    }
+    const double lean = fabs(hj_point_dot(back, along));
+    return lean <= fmin(hj_point_length(back) / 4, open_tail * hj_polygon_size(polygon)) &&
+           hj_point_length(chord) > 1.2 * (left + right);
+}
+
+/* A file that is cut short leaves its ends far apart. So does a flat back, which gets its corners.
+ */
+static hejiim_status close_ends(hj_polygon *polygon)
 {
     const double gap = hj_point_length(hj_polygon_side(polygon, -1));
-    if (gap <= 2.5 * longest_other_side(polygon, -1, 1) || gap <= 0.05 * hj_polygon_size(polygon))
+    if (gap <= 2.5 * longest_other_side(polygon, -1, 1) ||
+        gap <= open_tail * hj_polygon_size(polygon))
         return HEJIIM_OK;
+    if (has_flat_back(polygon)) {
+        polygon->at[0].corner = hj_polygon_vertex(polygon, -1)->corner = true;
+        return HEJIIM_OK;
+    }
     return HJ_BAD_LINE(hj_polygon_vertex(polygon, -1)->label,
                        "the outline ends %g away from its start on line %d; if no points are "
                        "missing, repeat the first to close it",
@@ -202,7 +258,7 @@ hejiim_status hj_table_to_polygon(const hj_table *table, hj_polygon *polygon)
 {
     HJ_TRY(arrange((rows){table->rows.at, table->rows.count}, &table->header, polygon));
     if (polygon->count >= MANY_POINTS)
-        HJ_TRY(check_closure(polygon));
+        HJ_TRY(close_ends(polygon));
     hj_polygon_drop_repeats(polygon);
     return polygon->count >= MANY_POINTS ? check_for_stray(polygon) : HEJIIM_OK;
 }

@@ -1,6 +1,7 @@
 /* Telling a line of numbers from a title, and either from a damaged line. No locale is used. */
 #include "io/outline_text.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -84,11 +85,7 @@ static bool could_part_thousands(const char *line, const char *comma)
            comma - first <= 3 && *first != '0';
 }
 
-typedef struct {
-    bool point, comma, sure;
-} marks;
-
-static void settle_commas(char *line, bool are_decimal, marks *found)
+static void settle_commas(char *line, bool are_decimal, hj_marks *found)
 {
     found->point |= strchr(line, '.') != NULL;
     for (char *c = line; are_decimal && *c; c++)
@@ -166,25 +163,63 @@ static bool has_word(const char *s)
     return false;
 }
 
-/* Passing over such a line as a title would lose a point in silence. */
-static bool looks_like_a_point(const char *s)
+/* Whether a field is a number, or is one but for brackets, dots or a letter misread for a digit. */
+static bool resembles_a_number(const char *field)
 {
-    int fields = 0, missing = 0, numbers = 0, last = -1, last_but_one = -1;
-    for (const char *f = s; *f; f = next_field(f), fields++) {
-        last_but_one = last;
-        last = decimals_of(f);
-        missing += is_missing_value(f);
-        numbers += last >= 0;
+    const size_t length = strcspn(field, padding);
+    return strspn(field, "0123456789.+-()[]lIoO") >= length &&
+           strcspn(field, "0123456789.") < length;
+}
+
+/* What a line that is not all numbers is made of. */
+typedef struct {
+    int count, missing, numbers;
+    int last, last_but_one; /* the decimals of those two fields */
+    double last_value;
+} field_tally;
+
+static field_tally tally_fields(const char *s)
+{
+    field_tally t = {.last = -1, .last_but_one = -1};
+    for (const char *field = s; *field; field = next_field(field), t.count++) {
+        t.last_but_one = t.last;
+        t.last = decimals_of(field);
+        t.missing += is_missing_value(field);
+        t.numbers += t.last >= 0;
+        read_number(field, &t.last_value);
     }
-    if (missing > 0 && missing + numbers == fields) /* NaN 0 */
+    return t;
+}
+
+static bool has_missing_values(field_tally t)
+{
+    return t.missing > 0 && t.missing + t.numbers == t.count;
+}
+
+/* Passing over such a line as words might lose a point in silence. */
+static bool looks_like_a_point(const char *s, field_tally t)
+{
+    if (has_missing_values(t)) /* NaN 0 */
         return true;
-    if (decimals_of(s) > 0 || (decimals_of(s) == 0 && fields == 2 && !is_digit(s[1]))) /* 1.0 ... */
+    if (decimals_of(s) > 0 ||
+        (decimals_of(s) == 0 && t.count == 2 && !is_digit(s[1]))) /* 1.0 ... */
         return true;
     if (strpbrk(s, ":=")) /* chord: 1.0000 */
         return false;
     if (!has_word(s)) /* l.0 O.01, but not 63-215 or E 387 */
-        return (strchr(s, '.') && strpbrk(s, digits)) || (fields == 2 && last < 0 && numbers == 1);
-    return (last > 0 && last_but_one > 0) || (fields == 2 && last > 3); /* about 1.0 0.0 */
+        return (strchr(s, '.') && strpbrk(s, digits)) ||
+               (t.count == 2 && t.last < 0 && t.numbers == 1);
+    return (t.last > 0 && t.last_but_one > 0) || (t.count == 2 && t.last > 3); /* about 1.0 0.0 */
+}
+
+/* A name comes first, as in R.A.F. 15 or 4412 9.5%, and no ordinate such as 0.0 or .0013 last. */
+static bool looks_like_a_title(const char *s, field_tally t)
+{
+    const bool ends_in_ordinate =
+        t.last > 0 && (t.last_value == 0 || (t.last > 2 && fabs(t.last_value) < 1));
+    const bool is_named =
+        !resembles_a_number(s) || (t.numbers == 1 && decimals_of(s) == 0 && strchr(s, '%'));
+    return is_named && !has_missing_values(t) && !ends_in_ordinate;
 }
 
 /* Finds the columns headed x and y, as in "Y (mm);X (mm)" or "id,x/c,y/c". */
@@ -234,17 +269,17 @@ static bool pick_cells(const hj_line *header, const char *s, char cells[2][MAX_L
 }
 
 /* Under a header, other columns may hold labels and notes. Returns how many of x and y are read. */
-static int read_named(const hj_line *header, hj_line *line, marks *found)
+static int read_named(const hj_line *header, hj_line *line)
 {
     char cells[2][MAX_LINE];
     if (header->x_column < 0 || header->count > HJ_MAX_COLUMNS ||
         !pick_cells(header, line->text, cells))
         return 0;
     int read = 0;
-    *found = (marks){0};
+    line->marks = (hj_marks){0};
     for (int k = 0; k < 2; k++) {
         char *cell = trim(cells[k], " \"'");
-        settle_commas(cell, true, found);
+        settle_commas(cell, true, &line->marks);
         const char *end = read_number(cell, &line->value[k ? header->y_column : header->x_column]);
         read += end && !*end;
     }
@@ -252,8 +287,9 @@ static int read_named(const hj_line *header, hj_line *line, marks *found)
     return read;
 }
 
-static hejiim_status note_marks(hj_text *text, marks found, const hj_line *line)
+hejiim_status hj_text_accept_row(hj_text *text, const hj_line *line)
 {
+    const hj_marks found = line->marks;
     if (found.point && !text->decimal_point)
         text->decimal_point = line->number;
     if (found.comma && !text->decimal_comma)
@@ -270,13 +306,39 @@ static hejiim_status note_marks(hj_text *text, marks found, const hj_line *line)
     return HEJIIM_OK;
 }
 
+hejiim_status hj_text_refuse_row(const hj_line *line)
+{
+    return HJ_BAD_LINE(line->number,
+                       "\"%.60s\" is not a pair of numbers; mend it, or start it with # if it is "
+                       "no point",
+                       line->text);
+}
+
+/* Tells the kind of a line that is not all numbers. */
+static void classify_mixed(const hj_line *header, const char *content, hj_line *line)
+{
+    const int named = read_named(header, line);
+    const field_tally fields = tally_fields(content);
+    if (named > 0) {
+        line->kind = named == 2 ? HJ_LINE_NUMBERS : HJ_LINE_DOUBTFUL;
+    } else if (looks_like_a_point(content, fields)) {
+        line->kind = HJ_LINE_DOUBTFUL;
+        line->count = fields.count;
+        line->could_be_title = looks_like_a_title(content, fields);
+    } else {
+        line->kind = HJ_LINE_WORDS;
+        read_header(line->text, line);
+    }
+}
+
 static hejiim_status classify(hj_text *text, hj_line *line)
 {
     const char *first = line->text + strspn(line->text, padding);
     if (!*first)
         return HEJIIM_OK;
-    const bool broken = has_spreadsheet_error(first);
-    if (!broken && (strchr("#!%", *first) || strncmp(first, "//", 2) == 0)) {
+    if (has_spreadsheet_error(first))
+        return hj_text_refuse_row(line);
+    if (strchr("#!%", *first) || strncmp(first, "//", 2) == 0) {
         line->kind = HJ_LINE_COMMENT;
         read_header(line->text, line);
         return HEJIIM_OK;
@@ -284,22 +346,12 @@ static hejiim_status classify(hj_text *text, hj_line *line)
     char copy[MAX_LINE];
     const bool whole = snprintf(copy, sizeof copy, "%s", first) < MAX_LINE;
     char *content = strip(copy);
-    marks found = {0};
     /* A comma within digits is a decimal mark if something else parts the columns. */
-    settle_commas(content, strpbrk(content, " \t;|\"'") != NULL, &found);
-    line->kind = HJ_LINE_NUMBERS;
-    if (whole && !broken && *content && read_numbers(content, line))
-        return note_marks(text, found, line);
-    const int named = read_named(&text->header, line, &found);
-    if (named == 2)
-        return note_marks(text, found, line);
-    if (broken || named == 1 || looks_like_a_point(content))
-        return HJ_BAD_LINE(line->number,
-                           "\"%.60s\" is not a pair of numbers; mend it, or start it with # if it "
-                           "is no point",
-                           line->text);
-    line->kind = HJ_LINE_WORDS;
-    read_header(line->text, line);
+    settle_commas(content, strpbrk(content, " \t;|\"'") != NULL, &line->marks);
+    if (whole && *content && read_numbers(content, line))
+        line->kind = HJ_LINE_NUMBERS;
+    else
+        classify_mixed(&text->header, content, line);
     return HEJIIM_OK;
 }
 

@@ -14,16 +14,24 @@ typedef enum hj_line_kind {
     HJ_LINE_BLANK,
     HJ_LINE_COMMENT,
     HJ_LINE_WORDS,
+    HJ_LINE_DOUBTFUL, /* a damaged row, or a title or note with numbers in it: its place decides */
     HJ_LINE_NUMBERS
 } hj_line_kind;
+
+/* The decimal marks of a line. A comma is sure if it cannot be one between thousands. */
+typedef struct hj_marks {
+    bool point, comma, sure;
+} hj_marks;
 
 typedef struct hj_line {
     hj_line_kind kind;
     int number; /* from 1 */
     const char *text;
-    int count; /* of numbers, or of a header's names */
+    int count; /* of numbers, of a header's names, or of a doubtful line's fields */
     double value[HJ_MAX_COLUMNS];
     int x_column, y_column; /* where a header names both; otherwise -1 */
+    hj_marks marks;
+    bool could_be_title; /* though it is doubtful */
 } hj_line;
 
 typedef struct hj_text {
@@ -38,7 +46,13 @@ typedef struct hj_text {
 
 hejiim_status hj_text_decode(const unsigned char *bytes, size_t size, hj_text *text);
 
-/* Fails on a line that is neither words nor sound numbers. */
+/* Fails only on a line that holds a spreadsheet's error. */
 hejiim_status hj_text_read_line(hj_text *text, hj_line *line);
+
+/* Takes a line of numbers as data; fails if one is too large, or its decimal marks are new. */
+hejiim_status hj_text_accept_row(hj_text *text, const hj_line *line);
+
+/* The failure for a line that stands where a point should. */
+hejiim_status hj_text_refuse_row(const hj_line *line);
 
 #endif

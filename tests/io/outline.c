@@ -105,6 +105,47 @@ START_TEST(dialects_give_one_outline)
 }
 END_TEST
 
+START_TEST(titles_may_hold_numbers)
+{
+    const char *const titles[] = {"S 77  (11.25%)\n",  "  B4 (7%) \n\n",
+                                  "Q2207 6.5%\n",      "N.P.L. 9\n",
+                                  "LENS 2.7315\n",     "Z 12 2,5/8,5\n",
+                                  "HQ 1.5 9.0\n",      "4412 9.5%\n",
+                                  "Lens\nt/c 10.0%\n", "Lens\n0.1 chords thick\nx y\n"};
+    for (size_t k = 0; k < sizeof titles / sizeof *titles; k++) {
+        write_lens(titles[k], plain, "");
+        expect_lens();
+    }
+    write_lens(titles[0], plain, titles[2]);
+    write_stations(plain, -SIDE, SIDE, 2);
+    expect_lens_in(file, strlen(file), 2, 2);
+}
+END_TEST
+
+START_TEST(closing_notes_may_hold_numbers)
+{
+    const char *const notes[] = {"\n0.02 thinner than drawn\n",
+                                 "\nTested at a Reynolds number of\n120,000 and up.\n",
+                                 "\nReynolds numbers\n60,000 200,000\n",
+                                 "\n24.06.1998\n",
+                                 "\nScaled in\n1998\n",
+                                 "Scaled\n24/06/1998  0.999800 -->1.0\n",
+                                 "\n0.9375 -0.0118 -> 0.9375 -0.0117\n",
+                                 "\nThe row\n0.9375 -0.0118\nis now\n0.9375 -0.0117\n",
+                                 "\nOn the lower side\ndropped 0.0010 0.0002\n"};
+    for (size_t k = 0; k < sizeof notes / sizeof *notes; k++) {
+        write_lens("lens\n", plain, notes[k]);
+        expect_lens();
+    }
+
+    /* Rows that carry on round the outline are no note, however few they are. */
+    snprintf(file, ROOM, "lens\n");
+    write_stations(plain, -SIDE, SIDE - 1, 0);
+    WRITE("\nPage two\n1.0 0.0\n");
+    expect_refusal("line 36: a second outline");
+}
+END_TEST
+
 START_TEST(wide_encodings_need_no_byte_order_mark)
 {
     static unsigned char wide[4 * ROOM];
@@ -178,6 +219,79 @@ START_TEST(damage_is_refused_with_its_line)
     snprintf(file, ROOM, "title\n1.0 0.0\n%s", row);
     write_stations(plain, 1 - SIDE, SIDE, 0);
     expect_refusal("line 3:");
+
+    write_lens("title\n", "%.4f %.8f\n\n", row);
+    expect_refusal("line 68:");
+
+    /* None passes for a title. Mixed decimal marks show only at the second kind. */
+    write_lens(row, plain, "");
+    expect_refusal(strcmp(row, "1,0 0,0\n") == 0 ? "line 2:" : "line 1:");
+}
+END_TEST
+
+enum { QUARTER = 60 };
+
+static void write_point(double x, double y, double angle, double scale)
+{
+    WRITE("%.12e %.12e\n", scale * (x * cos(angle) - y * sin(angle)),
+          scale * (x * sin(angle) + y * cos(angle)));
+}
+
+/* A half ellipse from its tip at x = 0 to its open end at 1, less the last `cut` rows. */
+static void write_bullet(int cut, double angle, double scale)
+{
+    snprintf(file, ROOM, "bullet\n");
+    for (int k = -QUARTER; k <= QUARTER - cut; k++)
+        write_point(1 - cos(M_PI / 2 * k / QUARTER), -0.1 * sin(M_PI / 2 * k / QUARTER), angle,
+                    scale);
+}
+
+static void expect_areas(double of_polygon, double of_curve, double tolerance)
+{
+    hejiim_outline *outline;
+    hejiim_interface *shape;
+    double area;
+    OK(hejiim_outline_parse(file, strlen(file), 0, &outline));
+    OK(hejiim_outline_get_area(outline, &area));
+    CLOSE(area, of_polygon, 1e-10);
+    OK(hejiim_interface_create_outline(outline, &shape));
+    OK(hejiim_interface_get_moments(shape, &area, NULL, NULL));
+    CLOSE(area, of_curve, tolerance);
+    hejiim_interface_destroy(&shape);
+    hejiim_outline_destroy(&outline);
+}
+
+START_TEST(flat_backs_and_sparse_tails_are_told_from_damage_in_any_units)
+{
+    const double angle = _i, scale = pow(1e6, _i - 1), square = scale * scale;
+    const double polygon = 0.1 * QUARTER * sin(M_PI / 2 / QUARTER), curve = 0.05 * M_PI;
+    write_bullet(0, angle, scale);
+    expect_areas(polygon * square, curve * square, 1e-6);
+    write_point(2, 0, angle, scale);
+    expect_areas((polygon + 0.1) * square, (curve + 0.1) * square, 0.15);
+
+    write_bullet(0, angle, scale);
+    write_point(20, 0, angle, scale);
+    expect_refusal("lies far");
+    write_bullet(0, angle, scale);
+    write_point(1, -1, angle, scale);
+    expect_refusal("lies far");
+    write_bullet(3, angle, scale);
+    expect_refusal("line 119: the outline ends");
+
+    file[0] = '\0';
+    for (int k = 0; k <= 80; k++)
+        write_point(cos(M_PI * k / 50), sin(M_PI * k / 50), angle, scale);
+    expect_refusal("line 81: the outline ends");
+}
+END_TEST
+
+START_TEST(a_flat_bottom_may_have_one_point)
+{
+    file[0] = '\0';
+    write_stations(plain, -SIDE, 0, 0);
+    WRITE("0.5 0\n");
+    expect_areas(lens_area / 2, 1.0 / 30, 1e-5);
 }
 END_TEST
 
@@ -231,23 +345,50 @@ START_TEST(files_are_read_by_path_within_limits)
 }
 END_TEST
 
-/* Bites wherever such a locale is installed, or LOCPATH leads to one. */
+/*
+ * Few machines have a locale with a decimal comma, so one is compiled if need be. The compiler's
+ * status is of no use, since it complains of the categories that are left out.
+ */
+static void use_decimal_comma(void)
+{
+    if (setlocale(LC_NUMERIC, "de_DE.UTF-8"))
+        return;
+    char folder[] = "locale-XXXXXX", command[512];
+    ck_assert_ptr_nonnull(mkdtemp(folder));
+    snprintf(command, sizeof command,
+             "cd %s && printf 'CHARMAP\\n<U002C> \\\\x2c\\nEND CHARMAP\\n' >map && "
+             "printf 'LC_NUMERIC\\ndecimal_point \"<U002C>\"\\nthousands_sep \"\"\\ngrouping -1\\n"
+             "END LC_NUMERIC\\n' | localedef -c -f ./map ./comma 2>/dev/null",
+             folder);
+    ck_assert_int_ne(system(command), -1);
+    setenv("LOCPATH", folder, 1);
+    setlocale(LC_NUMERIC, "comma");
+    unsetenv("LOCPATH");
+    snprintf(command, sizeof command, "rm -r %s", folder);
+    ck_assert_int_eq(system(command), 0);
+}
+
 START_TEST(a_decimal_comma_in_the_hosts_locale_changes_nothing)
 {
     write_lens("", plain, "");
-    setlocale(LC_ALL, "de_DE.UTF-8");
+    use_decimal_comma();
+    ck_assert_str_eq(localeconv()->decimal_point, ",");
     expect_lens();
-    setlocale(LC_ALL, "C");
+    setlocale(LC_NUMERIC, "C");
 }
 END_TEST
 
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, dialects_give_one_outline, 0, sizeof dialects / sizeof *dialects);
+    tcase_add_test(tests, titles_may_hold_numbers);
+    tcase_add_test(tests, closing_notes_may_hold_numbers);
     tcase_add_loop_test(tests, wide_encodings_need_no_byte_order_mark, 0, 8);
     tcase_add_test(tests, surfaces_are_joined_whatever_parts_them);
     tcase_add_loop_test(tests, one_of_several_outlines_must_be_asked_for, 0, 4);
     tcase_add_loop_test(tests, damage_is_refused_with_its_line, 0, 12);
+    tcase_add_loop_test(tests, flat_backs_and_sparse_tails_are_told_from_damage_in_any_units, 0, 3);
+    tcase_add_test(tests, a_flat_bottom_may_have_one_point);
     tcase_add_test(tests, ambiguous_files_are_refused_by_cause);
     tcase_add_test(tests, files_are_read_by_path_within_limits);
     tcase_add_test(tests, a_decimal_comma_in_the_hosts_locale_changes_nothing);
