@@ -1,6 +1,6 @@
 /*
- * Any bytes must give a sound shape or a message. Built with -DFUZZING -fsanitize=fuzzer this is a
- * libFuzzer target (see docs/shapes.md); otherwise it replays the files named on the command line.
+ * Any bytes must give a sound shape or a message. As scripts/fuzz.sh builds it, this is a libFuzzer
+ * target; otherwise it replays the files named on the command line.
  */
 #include "fuzz.h"
 
