@@ -40,10 +40,11 @@ HEJIIM_API hejiim_status hejiim_signal_append(hejiim_signal *signal, double t, d
 /**
  * A statistic over the whole cycles that follow the time `after`, which may be -INFINITY. A cycle
  * is the signal's fundamental period, under harmonics up to ten times as strong, and needs about
- * eight samples. Of a signal that beats, it is the period of the strongest wave.
- * The cycles end at the last sample, and leave out a spike at the start. HEJIIM_ERROR_NO_CYCLE if
- * the signal is not seen to repeat: if it is steady, only drifts, is only noise, or lasts less than
- * about two periods.
+ * eight samples. A slower wave is the fundamental only if it keeps step with the strongest, to a
+ * quarter of a turn over the record. Of a signal that beats, the cycle is the period of the
+ * strongest wave. The cycles end at the last sample, and leave out a spike at the start.
+ * HEJIIM_ERROR_NO_CYCLE if the signal is not seen to repeat: if it is steady, only drifts, is only
+ * noise, or lasts less than about two periods.
  */
 HEJIIM_API hejiim_status hejiim_signal_measure(const hejiim_signal *signal, double after,
                                                hejiim_statistic statistic, double *value);

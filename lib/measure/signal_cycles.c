@@ -1,7 +1,9 @@
 /*
- * Finding whole cycles. Crossings of a level are fooled by noise and by harmonics, so the period
- * is first found roughly, as the least lag at which the signal resembles itself (de Cheveigné and
- * Kawahara's YIN), and then exactly, from the drift in phase between the first and last cycles.
+ * Finding whole cycles (docs/measurements.md, "Signals"). Crossings of a level are fooled by noise
+ * and by harmonics, so it takes three steps. The least lag at which the signal resembles itself (de
+ * Cheveigné and Kawahara's YIN) shows that it repeats at all. Its strongest wave is then sought,
+ * and the cycle is a multiple of that wave's period if a slower wave keeps step with it. The exact
+ * period comes from the drift in phase between the first and last cycles.
  */
 #include "measure/signal.h"
 
@@ -15,16 +17,28 @@ enum {
     MIN_LAG = 4,
     MIN_POINTS = 256,  /* of the even copy on which lags are tried */
     MAX_POINTS = 4096, /* likewise */
-    HARMONICS = 32,    /* among which the strongest is sought */
-    MAX_HARMONIC = 4,  /* a higher one would slip by whole turns in a hop */
-    PHASE_POINTS = 256 /* per period, at the least */
+    MAX_HARMONIC = 32, /* that the strongest wave may be of the fundamental */
+    WINDOW = 2,        /* the periods over which a phase is measured, */
+    BEAT_WINDOW = 6,   /* and more where it must shut out another wave nearby */
+    HANN_POINTS = 32,  /* a period, at the least, in the sum over such a window */
+    PLAIN_POINTS = 256 /* likewise in a window of one period, which has no taper to help */
 };
 
-/* Mismatches, on a scale where 0 is exact repetition and 1 is no resemblance. */
-static const double repeats = 0.35, as_good = 0.004;
+/*
+ * Mismatches, on a scale where 0 is exact repetition and 1 is no resemblance. A lag is as good as
+ * the best if it is worse by less than the faintest, slowest fundamental would make it.
+ */
+static const double repeats = 0.35, as_good = 1e-4;
+
+/* A span of fewer periods than this leaves no room to follow a phase. */
+static const double least_periods = 1.1;
+
+/* The weakest fundamental, as a share of the strongest wave: signal.h's tenth, less round-off. */
+static const double faintest = 0.099;
 
 typedef struct {
     int count;
+    double limits[2]; /* to which the values are clipped */
     double step, value[MAX_POINTS], mismatch[MAX_POINTS];
 } even_copy;
 
@@ -32,11 +46,6 @@ static int compare(const void *a, const void *b)
 {
     const double x = *(const double *)a, y = *(const double *)b;
     return (x > y) - (x < y);
-}
-
-static double value_at(const hejiim_signal *signal, double t)
-{
-    return hj_signal_value(signal, hj_signal_interval(signal, t), t);
 }
 
 /* Clips spikes, and returns the first point after those at the start; -1 if nothing varies. */
@@ -49,11 +58,13 @@ static int clip(even_copy *copy)
     const double low = sorted[n / 20], high = sorted[n - 1 - n / 20], spread = high - low;
     if (spread <= 1e-11 * fmax(fabs(low), fabs(high)))
         return -1;
+    copy->limits[0] = low - spread / 8;
+    copy->limits[1] = high + spread / 8;
     int settled = 0, last_outlier = -1;
     for (int k = 0; k < n; k++) {
         if (copy->value[k] < low - spread / 2 || copy->value[k] > high + spread / 2)
             last_outlier = k;
-        copy->value[k] = fmin(fmax(copy->value[k], low - spread / 8), high + spread / 8);
+        copy->value[k] = fmin(fmax(copy->value[k], copy->limits[0]), copy->limits[1]);
     }
     if (last_outlier >= 0 && last_outlier < n / 4)
         settled = 2 * last_outlier + 2; /* twice as long, for the spike's tail */
@@ -117,7 +128,7 @@ static bool resample(const hejiim_signal *signal, double *from, double to, even_
     copy->count = (int)fmin(fmax(2.0 * samples, MIN_POINTS), MAX_POINTS);
     copy->step = (to - *from) / (copy->count - 1);
     for (int k = 0; k < copy->count; k++)
-        copy->value[k] = value_at(signal, *from + k * copy->step);
+        copy->value[k] = hj_signal_at(signal, *from + k * copy->step);
     const int settled = clip(copy);
     if (settled > 0) {
         *from += settled * copy->step;
@@ -127,80 +138,162 @@ static bool resample(const hejiim_signal *signal, double *from, double to, even_
     return settled >= 0;
 }
 
-/* Looks at ever shorter ends of a long record, until the copy resolves the period. 0 if none. */
-static double rough_period(const hejiim_signal *signal, double *from, double to, even_copy *copy)
+/*
+ * The lag at which the signal repeats; 0 if there is none. The copy of a long record may be too
+ * coarse to show it, so ever shorter ends are tried too. Gives the limits to which the whole was
+ * clipped.
+ */
+static double repeating_lag(const hejiim_signal *signal, double *from, double to, even_copy *copy,
+                            double limits[2])
 {
     if (!resample(signal, from, to, copy))
         return 0;
+    memcpy(limits, copy->limits, sizeof copy->limits);
     const int samples = signal->samples.count - hj_signal_interval(signal, *from);
-    const double lag = least_repeating_lag(copy), period = lag * copy->step;
+    const double lag = least_repeating_lag(copy) * copy->step;
     if (samples <= MAX_POINTS / 2)
-        return period * samples >= MIN_LAG * (to - *from) ? period : 0;
-    /* A coarse copy can alias, so a shorter end has the last word if it repeats too. */
+        return lag * samples >= MIN_LAG * (to - *from) ? lag : 0;
     double later =
         fmax(to - (to - *from) / 4, signal->samples.at[signal->samples.count - samples / 2].t);
-    const double finer = rough_period(signal, &later, to, copy);
-    return finer > 0 && (lag < 64 || period > 8 * finer) ? finer : period;
+    return fmax(lag, repeating_lag(signal, &later, to, copy, (double[2]){0}));
+}
+
+/* Windows of whole periods, at even hops from the end of a span back to its start. */
+typedef struct {
+    const hejiim_signal *signal;
+    double to, period, hop;
+    int periods, hops;
+} windows;
+
+static windows lay_windows(const hejiim_signal *signal, double from, double to, double period,
+                           int most_periods, int hops_per_period)
+{
+    const int periods = (int)fmax(1, fmin(most_periods, ceil((to - from) / period / 1.5) - 1));
+    const double span = to - from - periods * period;
+    const int hops = (int)ceil(hops_per_period * span / period);
+    return (windows){signal, to, period, span / hops, periods, hops};
 }
 
 /*
- * One harmonic's coefficient over some periods about a time. The Hann window over two periods
- * rejects the mean and the other harmonics, as the plain one does over one, and most of a drift.
+ * One harmonic's coefficient in a window. Its phase is the same in every window if the period is
+ * right. The Hann window over two periods or more rejects the mean and the other harmonics, as the
+ * plain one does over one, and most of a drift.
  */
-static double complex coefficient(const hejiim_signal *signal, double middle, double period,
-                                  int periods, int harmonic)
+static double complex coefficient(const windows *w, int window, int harmonic)
 {
-    const double from = middle - periods * period / 2, length = periods * period;
-    const int samples =
-        hj_signal_interval(signal, from + length) - hj_signal_interval(signal, from);
-    const int n = (int)fmax(2.0 * samples, periods * PHASE_POINTS);
-    double complex sum = 0;
+    const double length = w->periods * w->period, from = w->to - window * w->hop - length;
+    const int last = hj_signal_interval(w->signal, from + length);
+    int interval = hj_signal_interval(w->signal, from);
+    const int n = (int)fmax(2.0 * (last - interval),
+                            w->periods > 1 ? w->periods * HANN_POINTS : PLAIN_POINTS);
+    const double complex half_step = cexp(I * M_PI / n);
+    const double complex wave_half_step = cexp(-I * M_PI * harmonic * w->periods / n);
+    double complex sum = 0, place = half_step, wave = wave_half_step;
     for (int k = 0; k < n; k++) {
-        const double s = (k + 0.5) / n, weight = periods > 1 ? 1 - cos(2 * M_PI * s) : 1;
-        sum += weight * value_at(signal, from + s * length) *
-               cexp(-2 * M_PI * I * harmonic * periods * s);
+        const double t = from + (k + 0.5) / n * length,
+                     weight = w->periods > 1 ? 1 - creal(place) : 1;
+        while (interval < last && w->signal->samples.at[interval + 1].t <= t)
+            interval++;
+        sum += weight * hj_signal_value(w->signal, interval, t) * wave;
+        place *= half_step * half_step;
+        wave *= wave_half_step * wave_half_step;
     }
-    return sum / n;
+    return sum / n * cexp(2 * M_PI * I * harmonic * window * w->hop / w->period);
+}
+
+/* Follows a harmonic's phase back from the end, and corrects the period by its slip. */
+static double refined_period(const hejiim_signal *signal, double from, double to, double period,
+                             int harmonic, int most_periods)
+{
+    for (int pass = 0; pass < 12 && period > 0 && period < (to - from) / least_periods; pass++) {
+        /* A high harmonic could slip by whole turns in a hop of one period. */
+        const windows w = lay_windows(signal, from, to, period, most_periods, (harmonic + 3) / 4);
+        double complex later = coefficient(&w, 0, harmonic);
+        double slip = 0;
+        for (int k = 1; k <= w.hops; k++) {
+            const double complex earlier = coefficient(&w, k, harmonic);
+            slip += carg(later * conj(earlier));
+            later = earlier;
+        }
+        period = 1 / (1 / period + slip / (2 * M_PI * harmonic * w.hops * w.hop));
+        if (fabs(period - w.period) < 1e-9 * period)
+            break;
+    }
+    return period;
 }
 
 /*
- * The harmonic whose phase is surest. Beats repeat with no power at their own frequency; the
- * period is then changed to that of the wave that carries them.
+ * Whether the fundamental keeps step with a harmonic. Over the whole span its phase must hold to
+ * about a quarter of a turn, which leaves 0.9 of its sum. That is no test of a few periods, so its
+ * frequency must also be right to 1%, which is about what noise leaves of it in so few.
  */
-static int choose_harmonic(const hejiim_signal *signal, double to, double *period)
+static bool keeps_step(const windows *w, int harmonic)
 {
-    const int samples = signal->samples.count - hj_signal_interval(signal, to - *period);
-    double size[HARMONICS + 1];
-    int strongest = 1, chosen = 1;
-    for (int k = 1; k == 1 || (k <= HARMONICS && k <= samples / MIN_LAG); k++) {
-        size[k] = cabs(coefficient(signal, to - *period / 2, *period, 1, k));
-        if (size[k] > size[strongest])
-            strongest = k;
-        if (k <= MAX_HARMONIC)
-            chosen = strongest;
+    double complex leader = coefficient(w, 0, harmonic), follower = coefficient(w, 0, 1);
+    double complex sum = follower, slip = 0;
+    double sizes = cabs(follower), lead = 0;
+    for (int k = 1; k <= w->hops; k++) {
+        const double complex later_leader = leader, later_follower = follower;
+        leader = coefficient(w, k, harmonic);
+        lead += carg(leader * conj(later_leader)) / harmonic;
+        follower = coefficient(w, k, 1) * cexp(-I * lead);
+        slip += follower * conj(later_follower);
+        sum += follower;
+        sizes += cabs(follower);
     }
-    if (size[1] >= size[strongest] / 10)
-        return chosen;
-    *period /= strongest;
-    return 1;
+    return cabs(sum) > 0.9 * sizes && fabs(carg(slip)) < 0.01 * 2 * M_PI * w->hop / w->period;
 }
 
-/* Follows the phase back from the end in hops of at most a period, and counts its turns. */
-static double refined_period(const hejiim_signal *signal, double from, double to, double period,
-                             int harmonic)
+/* The strength of the fundamental as a share of a harmonic's, where the signal is most settled. */
+static double share_at_end(const windows *w, int harmonic)
 {
-    const int periods = to - from > 3 * period ? 2 : 1;
-    const double last = to - periods * period / 2, span = to - from - periods * period;
-    const int hops = (int)ceil(span / period);
-    double complex later = coefficient(signal, last, period, periods, harmonic);
-    double slip = 0;
-    for (int k = 1; k <= hops; k++) {
-        const double complex earlier =
-            coefficient(signal, last - k * span / hops, period, periods, harmonic);
-        slip += carg(later * conj(earlier) * cexp(-2 * M_PI * I * harmonic * span / hops / period));
-        later = earlier;
+    return cabs(coefficient(w, 0, 1)) / cabs(coefficient(w, 0, harmonic));
+}
+
+/* The period of which the strongest wave is a given harmonic; 0 if no wave has that period. */
+static double fundamental_period(const hejiim_signal *signal, double from, double to,
+                                 double strongest, int harmonic)
+{
+    const int hops = 2; /* in each period; with only one, a drift would seem to keep step */
+    const double longest = (to - from) / least_periods;
+    if (harmonic * strongest >= longest)
+        return 0;
+    windows w = lay_windows(signal, from, to, harmonic * strongest, WINDOW, hops);
+    if (!(share_at_end(&w, harmonic) >= faintest / 2))
+        return 0;
+    /* In a short record the slower wave biases the period of the strongest, so that comes first. */
+    const bool is_short = to - from < 8 * w.period;
+    if (is_short) {
+        const double period = refined_period(signal, from, to, w.period, harmonic, WINDOW);
+        if (!(fabs(period / strongest - harmonic) < 0.5 && period < longest))
+            return 0;
+        w = lay_windows(signal, from, to, period, WINDOW, hops);
     }
-    return 1 / (1 / period + slip / (2 * M_PI * harmonic * span));
+    if (!(share_at_end(&w, harmonic) >= faintest && keeps_step(&w, harmonic)))
+        return 0;
+    return is_short ? w.period : refined_period(signal, from, to, w.period, harmonic, WINDOW);
+}
+
+/* Gives 0 if the signal does not repeat. May move `from` past a spike. */
+static hejiim_status find_period(const hejiim_signal *signal, double *from, double to,
+                                 double *period)
+{
+    even_copy *copy;
+    HJ_NEW(copy);
+    double limits[2];
+    const double lag = repeating_lag(signal, from, to, copy, limits);
+    free(copy);
+    *period = 0;
+    if (lag == 0)
+        return HEJIIM_OK;
+    double strongest = lag;
+    HJ_TRY(hj_signal_find_strongest(signal, *from, to, limits, &strongest));
+    for (int k = (int)fmin(round(lag / strongest), MAX_HARMONIC); k > 1 && *period == 0; k--)
+        *period = fundamental_period(signal, *from, to, strongest, k);
+    if (*period == 0)
+        *period = refined_period(signal, *from, to, strongest, 1,
+                                 lag > 1.5 * strongest ? BEAT_WINDOW : WINDOW);
+    return HEJIIM_OK;
 }
 
 hejiim_status hj_signal_find_cycles(const hejiim_signal *signal, double after, hj_cycles *cycles)
@@ -211,18 +304,8 @@ hejiim_status hj_signal_find_cycles(const hejiim_signal *signal, double after, h
     double from = fmax(after, signal->samples.at[0].t);
     const double to = signal->samples.at[count - 1].t;
 
-    even_copy *copy;
-    HJ_NEW(copy);
-    double period = rough_period(signal, &from, to, copy);
-    free(copy);
-
-    const int harmonic = period > 0 ? choose_harmonic(signal, to, &period) : 0;
-    for (int pass = 0; pass < 12 && period > 0 && period < (to - from) / 1.1; pass++) {
-        const double before = period;
-        period = refined_period(signal, from, to, period, harmonic);
-        if (fabs(period - before) < 1e-9 * period)
-            break;
-    }
+    double period;
+    HJ_TRY(find_period(signal, &from, to, &period));
     if (!(period > 0 && period < to - from))
         return HJ_FAIL(HEJIIM_ERROR_NO_CYCLE,
                        "the signal does not repeat between t = %g and %g; it is steady, or needs "

@@ -110,6 +110,71 @@ START_TEST(frequency_is_the_fundamentals_whatever_rides_on_it)
 }
 END_TEST
 
+static struct {
+    double ratio, strength;
+} second;
+
+static double two_waves(double phase)
+{
+    return sin(phase) + second.strength * sin(second.ratio * phase + 1);
+}
+
+static double frequency_with(double ratio, double strength, double cycles)
+{
+    second.ratio = ratio;
+    second.strength = strength;
+    hejiim_signal *signal = sampled(two_waves, cycles, 12 * fmax(ratio, 1));
+    const double found = measured(signal, HEJIIM_STATISTIC_FREQUENCY);
+    hejiim_signal_destroy(&signal);
+    return found / frequency;
+}
+
+/* Each ratio is near a simple fraction, but slips by a turn or more against it in the record. */
+static const double unrelated[] = {0.113, 0.231, 0.317, 0.462, 0.523, 0.77, 1.37, 2.06, 4.13};
+
+START_TEST(two_unrelated_waves_have_the_frequency_of_the_stronger)
+{
+    const double strengths[] = {0.12, 0.3, 0.9, 1.1, 4}, ratio = unrelated[_i];
+    for (int k = 0; k < 5; k++)
+        for (int cycles = 90; cycles < 300; cycles *= 3)
+            CLOSE(frequency_with(ratio, strengths[k], cycles), strengths[k] < 1 ? 1 : ratio, 5e-3);
+}
+END_TEST
+
+START_TEST(a_subharmonic_sets_the_period_if_it_is_a_tenth_as_strong)
+{
+    const int multiples[] = {2, 3, 5, 12}, multiple = multiples[_i];
+    for (int periods = 2; periods < 60; periods *= 5) {
+        const double cycles = (periods + 0.4) * multiple;
+        CLOSE(frequency_with(1.0 / multiple, 0.11, cycles), 1.0 / multiple, 1e-4);
+        CLOSE(frequency_with(1.0 / multiple, 0.8, cycles), 1.0 / multiple, 1e-4);
+        CLOSE(frequency_with(1.0 / multiple, 0.05, cycles), 1.0, 5e-3);
+    }
+}
+END_TEST
+
+START_TEST(statistics_do_not_depend_on_the_units)
+{
+    const double unit = _i ? 1e15 : 1e-15;
+    double found[2][3];
+    second.ratio = 0.5;
+    second.strength = 0.3;
+    for (int scaled = 0; scaled < 2; scaled++) {
+        const double time = scaled ? unit : 1, size = scaled ? 1 / unit : 1;
+        hejiim_signal *signal;
+        OK(hejiim_signal_create(&signal));
+        for (int k = 0; k < 300; k++)
+            OK(hejiim_signal_append(signal, k * time, (2 + two_waves(0.3 * k)) * size));
+        found[scaled][0] = measured(signal, HEJIIM_STATISTIC_FREQUENCY) * time;
+        found[scaled][1] = measured(signal, HEJIIM_STATISTIC_MEAN) / size;
+        found[scaled][2] = measured(signal, HEJIIM_STATISTIC_AMPLITUDE) / size;
+        hejiim_signal_destroy(&signal);
+    }
+    for (int k = 0; k < 3; k++)
+        CLOSE(found[1][k], found[0][k], 1e-8);
+}
+END_TEST
+
 static double drag(double phase)
 {
     return 1.3 + 0.01 * cos(2 * phase);
@@ -179,6 +244,10 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, sine_with_an_offset_is_measured_in_records_short_and_long, 0, 5);
     tcase_add_loop_test(tests, frequency_is_the_fundamentals_whatever_rides_on_it, 0, 8);
+    tcase_add_loop_test(tests, two_unrelated_waves_have_the_frequency_of_the_stronger, 0,
+                        sizeof unrelated / sizeof *unrelated);
+    tcase_add_loop_test(tests, a_subharmonic_sets_the_period_if_it_is_a_tenth_as_strong, 0, 4);
+    tcase_add_loop_test(tests, statistics_do_not_depend_on_the_units, 0, 2);
     tcase_add_test(tests, drag_is_measured_over_the_lifts_cycles);
     tcase_add_loop_test(tests, what_does_not_repeat_has_no_cycle, 0, 5);
     tcase_add_test(tests, bad_arguments_are_refused_and_lose_nothing);
