@@ -1,4 +1,5 @@
 #include "support.h"
+#include "worse.h"
 
 #include "geometry/shape.h"
 
@@ -43,10 +44,10 @@ START_TEST(star_is_followed_to_round_off)
             hj_foot feet[2];
             hj_shape_nearest(shapes[i], off, &feet[0]);
             hj_shape_cross(shapes[i], off, hj_point_step(on, k % 2 ? -0.02 : 0.02, out), &feet[1]);
-            worst_point = fmax(worst_point, fabs(feet[0].distance - (k % 2 ? 0.01 : -0.01)));
-            worst_point = fmax(worst_point, fabs(star(feet[1].point.x, feet[1].point.y)) / 3);
-            worst_point = fmax(worst_point, hj_point_distance(feet[0].point, on));
-            worst_normal = fmax(worst_normal, hj_point_distance(feet[0].normal, normal));
+            worst_point = worse(worst_point, fabs(feet[0].distance - (k % 2 ? 0.01 : -0.01)));
+            worst_point = worse(worst_point, fabs(star(feet[1].point.x, feet[1].point.y)) / 3);
+            worst_point = worse(worst_point, hj_point_distance(feet[0].point, on));
+            worst_normal = worse(worst_normal, hj_point_distance(feet[0].normal, normal));
         }
         ck_assert_double_lt(worst_point, 1e-13);
         ck_assert_double_lt(worst_normal, 1e-11);
@@ -102,7 +103,7 @@ START_TEST(loops_corners_and_rough_functions_have_their_areas)
     for (int k = 0; k < 20000; k++) {
         const hj_point p = {1.2 * sin(1.1 * k), 1.2 * sin(M_SQRT2 * k)};
         hj_shape_nearest(shape, p, &foot);
-        wrong_signs += foot.distance * cases[_i].f(p.x, p.y) < -1e-12;
+        wrong_signs += !(foot.distance * cases[_i].f(p.x, p.y) >= -1e-12);
     }
     ck_assert_int_eq(wrong_signs, 0);
     hejiim_interface_destroy(&shape);

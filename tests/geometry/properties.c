@@ -1,5 +1,6 @@
 /* Random shapes in random places, against brute force. Each case is seeded by its number. */
 #include "support.h"
+#include "worse.h"
 
 #include "geometry/shape.h"
 
@@ -169,6 +170,7 @@ START_TEST(unions_hold_what_either_part_holds)
     hejiim_interface *not_a = complement(a);
     OK(hejiim_interface_create_union(a, b, &both));
     const hejiim_status status = hejiim_interface_create_union(not_a, b, &rest);
+    ck_assert(status == HEJIIM_OK || strstr(hejiim_error_message(), "whole plane"));
     CLOSE(both->area, b->area + (status == HEJIIM_OK ? rest->area : 0), 1e-10);
     for (int k = 0; k < 200; k++) {
         const hj_point p = random_point(1.2);
@@ -246,8 +248,8 @@ START_TEST(symmetric_shapes_give_mirrored_answers)
             const hj_foot feet[4] = {nearest(shapes[i], p), nearest(shapes[i], q),
                                      cross(shapes[i], p, end), cross(shapes[i], q, end)};
             for (int j = 0; j < (feet[2].distance < 0 ? 2 : 4); j += 2) {
-                points = fmax(points, mirror_error(feet[j].point, feet[j + 1].point));
-                normals = fmax(normals, mirror_error(feet[j].normal, feet[j + 1].normal));
+                points = worse(points, mirror_error(feet[j].point, feet[j + 1].point));
+                normals = worse(normals, mirror_error(feet[j].normal, feet[j + 1].normal));
             }
         }
         ck_assert_double_lt(points, 1e-12);
@@ -257,10 +259,73 @@ START_TEST(symmetric_shapes_give_mirrored_answers)
 }
 END_TEST
 
+/* A size, which is the context, and the level set of a square of that size, in its units squared.
+ */
+static int scaled_square(void *context, double t, size_t count, const double *x, const double *y,
+                         double *value)
+{
+    const double size = *(double *)context;
+    (void)t;
+    for (size_t k = 0; k < count; k++)
+        value[k] = size * (fmax(fabs(x[k]), fabs(y[k])) - 0.4 * size);
+    return 0;
+}
+
+/* A union of one shape of each kind, each made in the given unit of length. */
+static hejiim_interface *medley(double unit)
+{
+    enum { MADE = 6, POINTS = 30 };
+    hejiim_interface *parts[MADE], *section, *whole;
+    double x[POINTS], y[POINTS], box[4] = {-unit, unit, -unit, unit};
+    OK(hejiim_interface_create_naca("2404", &section));
+    OK(hejiim_interface_create_placed(section, 0, 0, 1, unit, &parts[0]));
+    hejiim_interface_destroy(&section);
+    for (int k = 0; k < POINTS; k++) {
+        const double angle = 2 * M_PI * k / POINTS;
+        x[k] = unit * (0.5 * cos(angle) - 0.6);
+        y[k] = unit * 0.02 * sin(angle) * (1 - cos(angle));
+    }
+    OK(hejiim_interface_create_curve(POINTS, x, y, NULL, &parts[1]));
+    OK(hejiim_interface_create_circle(0.5 * unit, 0, 0.2 * unit, &parts[2]));
+    OK(hejiim_interface_create_ellipse(0, -0.5 * unit, 0.4 * unit, 0.1 * unit, 1, &parts[3]));
+    OK(hejiim_interface_create_cactus(-0.5 * unit, 0.5 * unit, 0.3 * unit, 0.1 * unit, 5,
+                                      &parts[4]));
+    OK(hejiim_interface_create_function(scaled_square, &unit, box, &parts[5]));
+    for (int k = 1; k < MADE; k++) {
+        OK(hejiim_interface_create_union(parts[0], parts[k], &whole));
+        hejiim_interface_destroy(&parts[0]);
+        hejiim_interface_destroy(&parts[k]);
+        parts[0] = whole;
+    }
+    return parts[0];
+}
+
+START_TEST(shapes_do_not_depend_on_the_unit_of_length)
+{
+    const double unit = _i ? 3e13 : 7e-15;
+    hejiim_interface *plain = medley(1), *scaled = medley(unit);
+    CLOSE(scaled->area / (unit * unit), plain->area, 1e-11);
+    state = 11;
+    double error = 0;
+    for (int k = 0; k < 2000; k++) {
+        const hj_point a = random_point(1.2), b = random_point(1.2);
+        const hj_point scaled_a = hj_point_times(a, unit), scaled_b = hj_point_times(b, unit);
+        error =
+            worse(error, nearest(scaled, scaled_a).distance / unit - nearest(plain, a).distance);
+        error =
+            worse(error, cross(scaled, scaled_a, scaled_b).distance - cross(plain, a, b).distance);
+    }
+    ck_assert_double_lt(error, 1e-10);
+    hejiim_interface_destroy(&plain);
+    hejiim_interface_destroy(&scaled);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, searches_agree_with_brute_force, 0, CASES);
     tcase_add_loop_test(tests, unions_hold_what_either_part_holds, 0, CASES);
     tcase_add_loop_test(tests, unions_survive_parts_that_only_touch, 0, CASES / 2);
     tcase_add_test(tests, symmetric_shapes_give_mirrored_answers);
+    tcase_add_loop_test(tests, shapes_do_not_depend_on_the_unit_of_length, 0, 2);
 }

@@ -1,5 +1,6 @@
 /* Each kind of shape against its exact figures. */
 #include "support.h"
+#include "worse.h"
 
 #include "geometry/shape.h"
 
@@ -188,7 +189,7 @@ START_TEST(curve_through_points_converges_at_fourth_order)
         spacing[level] = 1.0 / n;
         error[level] = 0;
         for (int k = 0; k < 500; k++)
-            error[level] = fmax(error[level], fabs(distance(shape, cos(k), 0.6 * sin(k))));
+            error[level] = worse(error[level], fabs(distance(shape, cos(k), 0.6 * sin(k))));
         ck_assert(distance(shape, 0, 0) < 0);
         hejiim_interface_destroy(&shape);
     }

@@ -1,3 +1,4 @@
+#include "../geometry/worse.h"
 #include "support.h"
 
 #include "grid/field.h"
@@ -37,7 +38,7 @@ START_TEST(compact_pair_is_of_fourth_order_on_a_stretched_axis)
             hj_axis_compact(&grid->y, j, stiffness, mass);
             for (int k = 0; k < 3; k++)
                 residual += (stiffness[k] + mass[k]) * sin(grid->y.x[j - 1 + k]);
-            error[level] = fmax(error[level], fabs(residual));
+            error[level] = worse(error[level], fabs(residual));
         }
         hejiim_grid_destroy(&grid);
     }

@@ -345,22 +345,15 @@ START_TEST(files_are_read_by_path_within_limits)
 }
 END_TEST
 
-/*
- * Few machines have a locale with a decimal comma, so one is compiled if need be. The compiler's
- * status is of no use, since it complains of the categories that are left out.
- */
+/* Few machines have a locale with a decimal comma, so one is compiled if need be. */
 static void use_decimal_comma(void)
 {
     if (setlocale(LC_NUMERIC, "de_DE.UTF-8"))
         return;
-    char folder[] = "locale-XXXXXX", command[512];
+    char folder[] = "locale-XXXXXX", command[128];
     ck_assert_ptr_nonnull(mkdtemp(folder));
-    snprintf(command, sizeof command,
-             "cd %s && printf 'CHARMAP\\n<U002C> \\\\x2c\\nEND CHARMAP\\n' >map && "
-             "printf 'LC_NUMERIC\\ndecimal_point \"<U002C>\"\\nthousands_sep \"\"\\ngrouping -1\\n"
-             "END LC_NUMERIC\\n' | localedef -c -f ./map ./comma 2>/dev/null",
-             folder);
-    ck_assert_int_ne(system(command), -1);
+    snprintf(command, sizeof command, "localedef -i de_DE -f ISO-8859-1 %s/comma", folder);
+    ck_assert_int_eq(system(command), 0);
     setenv("LOCPATH", folder, 1);
     setlocale(LC_NUMERIC, "comma");
     unsetenv("LOCPATH");

@@ -5,6 +5,7 @@
 #include "measure/probe.h"
 
 #include "../flow/setups.h"
+#include "../geometry/worse.h"
 
 #include <hejiim/petsc.h>
 
@@ -12,12 +13,6 @@
 static inline double scattered(int k, int which)
 {
     return fmod(0.5 + k * (which ? 0.5698402909980532 : 0.7548776662466927), 1);
-}
-
-/* The larger size, and infinite for a NaN. */
-static inline double worse(double error, double other)
-{
-    return isnan(other) ? INFINITY : fmax(error, fabs(other));
 }
 
 /* These take over the grid and the shape. */

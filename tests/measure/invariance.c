@@ -60,7 +60,9 @@ static void read_all(const rig *r, readings *out)
                               &out->viscous[2]));
     OK(hejiim_flow_find_wall_events(r->flow, 0, HEJIIM_ATTACHMENT, 1, &out->attachment, NULL,
                                     &count));
+    ck_assert_uint_gt(count, 0);
     OK(hejiim_tracers_get_count(r->tracers, 0, &count));
+    ck_assert(count > 0 && count <= STEPS);
     OK(hejiim_tracers_get_streakline(r->tracers, 0, count, out->x, NULL, NULL));
 }
 
@@ -99,6 +101,51 @@ START_TEST(all_ranks_together_measure_what_each_does_alone)
 }
 END_TEST
 
+/* A spinning cylinder in a stream, measured in the units of its diameter and the stream's speed. */
+static void read_in_units(double length, double speed, double found[KINDS + 2])
+{
+    const double box[4] = {-2 * length, 3 * length, -2 * length, 2 * length};
+    const double time = length / speed, x = 0.4 * length, y = 0.35 * length;
+    hejiim_flow *flow = flow_on(uniform_grid(box, 50, 40), 0.05 * length * speed);
+    hejiim_pressure *pressure;
+    hejiim_tracers *tracers;
+    size_t count;
+    OK(hejiim_flow_set_side(flow, HEJIIM_LEFT, HEJIIM_INLET));
+    OK(hejiim_flow_set_side_velocity(flow, HEJIIM_LEFT, speed, 0));
+    OK(hejiim_flow_set_side(flow, HEJIIM_RIGHT, HEJIIM_OUTLET));
+    add_solid(flow, circle_at(0.01 * length, 0.02 * length, 0.5 * length));
+    OK(hejiim_flow_set_body_spin(flow, 0, 0.3 / time));
+    OK(hejiim_flow_set_time_step(flow, 0.01 * time));
+    OK(hejiim_pressure_create(flow, &pressure));
+    OK(hejiim_tracers_create(flow, &tracers));
+    OK(hejiim_tracers_add_source(tracers, x, y, INFINITY, NULL));
+    for (int step = 0; step < 10; step++)
+        OK(hejiim_flow_step(flow));
+    for (hejiim_field field = HEJIIM_FIELD_PSI; field <= HEJIIM_FIELD_V; field++)
+        OK(hejiim_flow_probe(flow, field, 1, &x, &y, &found[field]));
+    OK(hejiim_pressure_probe(pressure, 1, &x, &y, &found[KINDS - 1]));
+    OK(hejiim_flow_find_wall_events(flow, 0, HEJIIM_ATTACHMENT, 1, NULL, &found[KINDS], &count));
+    ck_assert_uint_eq(count, 1);
+    OK(hejiim_tracers_get_streakline(tracers, 0, 1, &found[KINDS + 1], NULL, NULL));
+    const double units[KINDS + 2] = {speed * length, 1 / time, speed, speed,
+                                     speed * speed,  length,   length};
+    for (int k = 0; k < KINDS + 2; k++)
+        found[k] /= units[k];
+    hejiim_tracers_destroy(&tracers);
+    hejiim_pressure_destroy(&pressure);
+    hejiim_flow_destroy(&flow);
+}
+
+START_TEST(measurements_do_not_depend_on_the_units)
+{
+    double plain[KINDS + 2], scaled[KINDS + 2];
+    read_in_units(1, 1, plain);
+    read_in_units(_i ? 3e7 : 7e-9, _i ? 2e-8 : 5e6, scaled);
+    for (int k = 0; k < KINDS + 2; k++)
+        CLOSE(scaled[k], plain[k], 1e-6);
+}
+END_TEST
+
 START_TEST(the_local_pressure_is_a_slab_of_the_whole)
 {
     rig r = begin(0, false, false);
@@ -122,5 +169,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, measuring_changes_no_bit_of_the_run, 0, 4);
     tcase_add_loop_test(tests, all_ranks_together_measure_what_each_does_alone, 0, 2);
+    tcase_add_loop_test(tests, measurements_do_not_depend_on_the_units, 0, 2);
     tcase_add_test(tests, the_local_pressure_is_a_slab_of_the_whole);
 }

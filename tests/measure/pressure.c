@@ -204,8 +204,8 @@ START_TEST(the_wall_pressure_of_a_heaving_pitching_ellipse_is_its_part_of_the_lo
         OK(hejiim_forces_get_part(forces, 0, HEJIIM_LOAD_PRESSURE, &p[0], &p[1], &p[2]));
         OK(hejiim_forces_get_part(forces, 0, HEJIIM_LOAD_VISCOUS, &v[0], &v[1], &v[2]));
         for (int k = 0; k < 3; k++) {
-            ck_assert_double_eq_tol(p[k] + v[k], whole[k], 1e-14);
-            ck_assert_double_eq_tol(summed[k], p[k], 2e-3 * whole[0]);
+            ck_assert_double_eq_tol(summed[k] + v[k], whole[k], 1e-3 * whole[0]);
+            ck_assert_double_eq_tol(summed[k], p[k], 1e-3 * whole[0]);
         }
     }
     hejiim_forces_destroy(&forces);

@@ -116,6 +116,28 @@ START_TEST(particles_are_dropped_outside_the_box_and_past_their_lifetime)
 }
 END_TEST
 
+/* Turns a line's particles into the frame of body 0. */
+static void see_from_body(hejiim_flow *flow, streakline *line)
+{
+    double moved[3];
+    OK(hejiim_flow_get_body_state(flow, 0, moved, NULL));
+    for (size_t k = 0; k < line->count; k++) {
+        const double x = line->x[k] - moved[0], y = line->y[k] - moved[1];
+        line->x[k] = x * cos(moved[2]) + y * sin(moved[2]);
+        line->y[k] = y * cos(moved[2]) - x * sin(moved[2]);
+    }
+}
+
+/* The particles that have passed the body's x = 0 within a distance of its centre. */
+static int count_passed(const streakline *before, const streakline *after, double distance)
+{
+    int passed = 0;
+    for (size_t k = 0; k < before->count; k++)
+        passed += before->x[k] * after->x[k] < 0 &&
+                  fmax(fabs(before->y[k]), fabs(after->y[k])) < distance;
+    return passed;
+}
+
 /* Coarse grids, on which interpolation alone lets particles through. The bodies sweep the sources.
  */
 START_TEST(no_particle_enters_a_moving_body)
@@ -134,7 +156,7 @@ START_TEST(no_particle_enters_a_moving_body)
     OK(hejiim_tracers_create(flow, &tracers));
     for (int s = 0; s < SOURCES; s++)
         OK(hejiim_tracers_add_source(tracers, x[s], y[s], 0.05, NULL));
-    streakline line;
+    streakline line, before = {0};
     for (int look = 1; look <= 50; look++) {
         OK(hejiim_flow_advance(flow, 0.05 * look));
         for (int s = 0; s < SOURCES; s++) {
@@ -142,11 +164,17 @@ START_TEST(no_particle_enters_a_moving_body)
             read_line(tracers, s, &line);
             OK(hejiim_flow_probe(flow, HEJIIM_FIELD_U, line.count, line.x, line.y, u));
         }
+        /* A particle is seldom caught within the plate, so it must not get through unseen. */
+        read_line(tracers, 0, &line);
+        ck_assert_uint_eq(line.count, look);
+        see_from_body(flow, &line);
+        ck_assert_int_eq(count_passed(&before, &line, _i ? 0.45 : 0.25), 0);
+        before = line;
     }
-    read_line(tracers, 0, &line);
-    ck_assert_uint_eq(line.count, 50);
     read_line(tracers, 1, &line);
-    ck_assert(line.count > 20 && line.count <= (_i == 0 ? 45U : 50U));
+    ck_assert_uint_gt(line.count, 20);
+    if (_i == 0) /* the cactus covers this source for a while */
+        ck_assert_uint_le(line.count, 45);
     hejiim_tracers_destroy(&tracers);
     hejiim_flow_destroy(&flow);
 }
