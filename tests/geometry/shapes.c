@@ -291,6 +291,26 @@ START_TEST(a_round_nose_has_no_corner_however_thin)
 }
 END_TEST
 
+/* Release 0.1.0 drew a thin nose as if corners had been named at it and at both its neighbours. */
+START_TEST(the_leeway_reaches_the_curve_of_the_first_release)
+{
+    const int pointed[TABLED] = {1, [STATIONS - 2] = 1, 1, 1};
+    hejiim_interface *before = tabled(round_nosed, 0.08, 0.03, pointed), *large;
+    hejiim_interface *now = tabled(round_nosed, 0.08, 0.03, NULL);
+    OK(hejiim_interface_create_placed(now, 0, 0, 0, 10, &large));
+    large = united(large, circle(20, 0, 1));
+    double x[1000], y[1000], farthest = 0;
+    OK(hejiim_interface_sample_loop(before, 0, 1000, x, y, NULL, NULL));
+    for (int k = 0; k < 1000; k++)
+        farthest = worse(farthest, distance(large, 10 * x[k], 10 * y[k]));
+    ck_assert(large->curve.leeway > farthest && large->curve.leeway < 10 * farthest);
+    ck_assert_double_eq(before->curve.leeway, 0);
+    hejiim_interface_destroy(&before);
+    hejiim_interface_destroy(&now);
+    hejiim_interface_destroy(&large);
+}
+END_TEST
+
 /* The sides of this cusp would cross, so they are made straight. */
 START_TEST(straightened_sides_add_no_corner_to_those_named)
 {
@@ -367,6 +387,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, curve_through_points_converges_at_fourth_order);
     tcase_add_test(tests, corners_and_straight_sides_are_found);
     tcase_add_loop_test(tests, a_round_nose_has_no_corner_however_thin, 0, 5);
+    tcase_add_test(tests, the_leeway_reaches_the_curve_of_the_first_release);
     tcase_add_test(tests, straightened_sides_add_no_corner_to_those_named);
     tcase_add_test(tests, a_tail_may_cross_by_rounding_but_no_more);
     tcase_add_test(tests, bad_arguments_are_refused_by_name);
