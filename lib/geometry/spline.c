@@ -169,8 +169,7 @@ static bool straighten(const spline *s, int k)
     return !was_straight;
 }
 
-/* How far the tangent turns from the side before a vertex, along the curve, to the side after it.
- */
+/* How far the tangent turns along the curve, from the side before a vertex to the next. */
 static double turn_through(const spline *s, int k)
 {
     enum { STEPS = 32 };

@@ -36,8 +36,7 @@ typedef struct {
     int starts[2];     /* the lines of the first two */
     hj_text text;
     progress current;
-    hj_line
-        suspect; /* a doubtful line, which is a damaged row if rows follow; else its number is 0 */
+    hj_line suspect; /* a doubtful line, damaged if rows follow it; its number is 0 if none */
     hj_line quoted[LEAST_ROWS]; /* the latest rows in a note, which may yet begin an outline */
     int quoted_count;
     hj_table table;
@@ -115,6 +114,14 @@ static hejiim_status take_row(reader *r, const hj_line *line)
     return HEJIIM_OK;
 }
 
+/* Words that name a surface end no outline, but after its last point they head none either. */
+static bool is_in_note(const progress *p)
+{
+    const bool is_complete = p->ended || (p->points >= 4 && hj_point_distance(p->first, p->latest) <
+                                                                p->longest_side / 2);
+    return is_complete && p->paused && p->worded;
+}
+
 /* Whether a row takes an outline a step nearer to its start. */
 static bool helps_to_close(const progress *p, const hj_line *line)
 {
@@ -128,8 +135,7 @@ static bool helps_to_close(const progress *p, const hj_line *line)
 static hejiim_status take_numbers(reader *r, const hj_line *line)
 {
     const progress *p = &r->current;
-    const bool in_note = p->ended && p->paused && p->worded;
-    if (r->quoted_count == 0 && (!in_note || helps_to_close(p, line)))
+    if (r->quoted_count == 0 && (!is_in_note(p) || helps_to_close(p, line)))
         return take_row(r, line);
     r->quoted[r->quoted_count++] = *line;
     if (r->quoted_count < LEAST_ROWS)

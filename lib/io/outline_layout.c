@@ -236,8 +236,7 @@ static bool has_flat_back(const hj_polygon *polygon)
            hj_point_length(chord) > 1.2 * (left + right);
 }
 
-/* A file that is cut short leaves its ends far apart. So does a flat back, which gets its corners.
- */
+/* A file that is cut short leaves its ends far apart. So does a flat back, between corners. */
 static hejiim_status close_ends(hj_polygon *polygon)
 {
     const double gap = hj_point_length(hj_polygon_side(polygon, -1));

@@ -129,6 +129,7 @@ START_TEST(closing_notes_may_hold_numbers)
                                  "\nReynolds numbers\n60,000 200,000\n",
                                  "\n24.06.1998\n",
                                  "\nScaled in\n1998\n",
+                                 "\nFor the lower wing, at\n90,000\n",
                                  "Scaled\n24/06/1998  0.999800 -->1.0\n",
                                  "\n0.9375 -0.0118 -> 0.9375 -0.0117\n",
                                  "\nThe row\n0.9375 -0.0118\nis now\n0.9375 -0.0117\n",
