@@ -27,6 +27,15 @@ static void check(hejiim_status status)
     exit(EXIT_FAILURE);
 }
 
+/* A solve that a direct solver finished says nothing of its preconditioner. */
+static void check_no_fallback(long fallbacks)
+{
+    if (fallbacks == 0)
+        return;
+    fprintf(stderr, "multigrid: %ld solves fell back to a direct solver\n", fallbacks);
+    exit(EXIT_FAILURE);
+}
+
 /* Seconds since the previous call. */
 static double lap(void)
 {
@@ -62,6 +71,7 @@ static const double origin = 0;
 static cost steady(const hejiim_problem *problem, hejiim_preconditioner preconditioner)
 {
     cost spent;
+    long fallbacks;
     hejiim_elliptic *solver;
     lap();
     check(hejiim_elliptic_create(problem, &solver));
@@ -70,6 +80,8 @@ static cost steady(const hejiim_problem *problem, hejiim_preconditioner precondi
     check(hejiim_elliptic_solve(solver));
     spent.solve = lap();
     check(hejiim_elliptic_get_work(solver, NULL, &spent.iterations, NULL));
+    check(hejiim_elliptic_get_fallbacks(solver, &fallbacks));
+    check_no_fallback(fallbacks);
     check(hejiim_elliptic_evaluate(solver, 1, 1, &origin, &origin, &spent.centre, NULL, NULL));
     hejiim_elliptic_destroy(&solver);
     return spent;
@@ -78,6 +90,7 @@ static cost steady(const hejiim_problem *problem, hejiim_preconditioner precondi
 static cost unsteady(const hejiim_problem *problem, hejiim_preconditioner preconditioner)
 {
     cost spent;
+    long fallbacks;
     hejiim_parabolic *solver;
     lap();
     check(hejiim_parabolic_create(problem, 0, &solver));
@@ -86,6 +99,8 @@ static cost unsteady(const hejiim_problem *problem, hejiim_preconditioner precon
     check(hejiim_parabolic_advance(solver, STEPS * step, step));
     spent.solve = lap();
     check(hejiim_parabolic_get_work(solver, NULL, &spent.iterations, NULL));
+    check(hejiim_parabolic_get_fallbacks(solver, &fallbacks));
+    check_no_fallback(fallbacks);
     check(hejiim_parabolic_evaluate(solver, 1, 1, &origin, &origin, &spent.centre, NULL, NULL));
     hejiim_parabolic_destroy(&solver);
     return spent;

@@ -160,11 +160,14 @@ int main(int argc, char **argv)
                                                          : HEJIIM_PRECONDITIONER_MULTIGRID));
     TRY(hejiim_elliptic_solve(elliptic));
 
-    long iterations;
+    long iterations, fallbacks;
     comparison result = comparison_begin(grid);
     TRY(hejiim_elliptic_get_solution(elliptic, result.nodes, result.u));
     TRY(hejiim_elliptic_get_regions(elliptic, result.nodes, result.regions));
     TRY(hejiim_elliptic_get_work(elliptic, &iterations, NULL, NULL));
+    TRY(hejiim_elliptic_get_fallbacks(elliptic, &fallbacks));
+    if (fallbacks > 0)
+        example_note("warning: BiCGStab could not finish, so a direct solver did");
     example_result("max_error", comparison_end(&result, exact, shape));
     example_result("iterations", (double)iterations);
 

@@ -36,7 +36,8 @@ HEJIIM_API hejiim_status hejiim_elliptic_set_preconditioner(hejiim_elliptic *ell
  * Sets when a solve stops: at a preconditioned residual of tolerance, in (0, 1), relative to the
  * right side; or with a failure after most_iterations, at least 1. Defaults 1e-12 and 10000. A
  * solve that stalls before its limit, or reaches the default one, does not fail but falls back (see
- * hejiim_elliptic_get_fallbacks()).
+ * hejiim_elliptic_get_fallbacks()). For multigrid with no Dirichlet condition, the residual is
+ * not preconditioned.
  */
 HEJIIM_API hejiim_status hejiim_elliptic_set_tolerance(hejiim_elliptic *elliptic, double tolerance,
                                                        int most_iterations);
@@ -48,8 +49,9 @@ HEJIIM_API hejiim_status hejiim_elliptic_set_options_prefix(hejiim_elliptic *ell
 /**
  * Calls the callbacks and solves, starting from the previous solution unless zero is a better
  * guess. The matrix and its factors are kept unless a coefficient has changed.
- * HEJIIM_ERROR_CALLBACK if β is not positive; HEJIIM_ERROR_SOLVER if the problem is singular or a
- * limit on iterations that you set is reached. Collective.
+ * HEJIIM_ERROR_CALLBACK if β is not positive or a coefficient is not smooth; HEJIIM_ERROR_SOLVER if
+ * the problem is singular, or so nearly that round-off would decide the answer, or a limit on
+ * iterations that you set is reached. Collective.
  */
 HEJIIM_API hejiim_status hejiim_elliptic_solve(hejiim_elliptic *elliptic);
 
@@ -74,6 +76,16 @@ HEJIIM_API hejiim_status hejiim_elliptic_get_fallbacks(const hejiim_elliptic *el
  */
 HEJIIM_API hejiim_status hejiim_elliptic_get_stop_reason(const hejiim_elliptic *elliptic,
                                                          const char **reason);
+
+/**
+ * The largest cell Péclet number of the latest solve, |drift| h / β at a node of spacing h; 0
+ * before any. Up to 2 the grid resolves the layers that drift makes. Beyond that the solution stays
+ * bounded, but such layers and the fluxes through them are not to be trusted: refine the grid. From
+ * 6 the order falls to one beside interfaces, and from 20 to two elsewhere. The same on every rank.
+ * Not collective.
+ */
+HEJIIM_API hejiim_status hejiim_elliptic_get_cell_peclet(const hejiim_elliptic *elliptic,
+                                                         double *peclet);
 
 /**
  * Copies the solution to every rank; count must be nx * ny. Nodes in a solid hold 0.

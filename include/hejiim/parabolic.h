@@ -59,8 +59,8 @@ HEJIIM_API hejiim_status hejiim_parabolic_set_solution(hejiim_parabolic *parabol
 
 /**
  * Takes one step of length dt. The matrix and its factors are kept unless dt, the stepping or a
- * coefficient has changed. HEJIIM_ERROR_CALLBACK if β or λ is not positive; HEJIIM_ERROR_SOLVER if
- * a solve does not converge. After a failure the state is that before the step. Collective.
+ * coefficient has changed. HEJIIM_ERROR_CALLBACK if λ is not positive; other errors as
+ * hejiim_elliptic_solve(). After a failure the state is that before the step. Collective.
  */
 HEJIIM_API hejiim_status hejiim_parabolic_step(hejiim_parabolic *parabolic, double dt);
 
@@ -85,6 +85,10 @@ HEJIIM_API hejiim_status hejiim_parabolic_get_fallbacks(const hejiim_parabolic *
 /** As hejiim_elliptic_get_stop_reason(). */
 HEJIIM_API hejiim_status hejiim_parabolic_get_stop_reason(const hejiim_parabolic *parabolic,
                                                           const char **reason);
+
+/** As hejiim_elliptic_get_cell_peclet(), for the latest step. */
+HEJIIM_API hejiim_status hejiim_parabolic_get_cell_peclet(const hejiim_parabolic *parabolic,
+                                                          double *peclet);
 
 /** As hejiim_elliptic_get_solution(), at the present time. Collective. */
 HEJIIM_API hejiim_status hejiim_parabolic_get_solution(hejiim_parabolic *parabolic, size_t count,

@@ -55,8 +55,10 @@ HEJIIM_API hejiim_status hejiim_problem_set_constant(hejiim_problem *problem, in
 
 /**
  * As hejiim_problem_set_constant(), for a term that varies. The function must be smooth in the
- * region. It is called only there and on the region's edge, afresh for every solve or step, and is
- * never asked for derivatives.
+ * region and up to its edge. It is called only there, at nodes and between them, afresh for every
+ * solve or step, and is never asked for derivatives. A solve or step fails with
+ * HEJIIM_ERROR_CALLBACK, naming the place, if β, λ, κ or the drift jumps by more than 1%, or if β
+ * changes too sharply for the grid. A jump in f or in the initial value only lowers the order.
  */
 HEJIIM_API hejiim_status hejiim_problem_set_function(hejiim_problem *problem, int region,
                                                      hejiim_term term, hejiim_scalar_fn function,

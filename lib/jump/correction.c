@@ -111,6 +111,7 @@ hejiim_status hj_corrections_create(hj_arena *arena, const hj_cuts *cuts,
     HJ_TRY(hj_curve_points_create(arena, count, &corrections->points));
     HJ_ALLOCATE(arena, corrections->beta_inside, count);
     HJ_ALLOCATE(arena, corrections->beta_outside, count);
+    HJ_ALLOCATE(arena, corrections->drifts, count);
     HJ_ALLOCATE(arena, corrections->offsets, count);
     HJ_ALLOCATE(arena, corrections->anchors, count);
     HJ_ALLOCATE(arena, corrections->data, (size_t)count * HJ_FIT_MAX_TERMS);
@@ -131,13 +132,19 @@ hj_curve_points hj_corrections_run(const hj_corrections *corrections, int first)
                              all.ny + first};
 }
 
+/* β at a cut, on its near side or its far one. */
+static double beta_on(const hj_corrections *corrections, int k, bool near)
+{
+    const bool inside = corrections->cuts->list.at[k].from_inside == near;
+    return (inside ? corrections->beta_inside : corrections->beta_outside)[k];
+}
+
 static interface_value solve_conditions(const hj_corrections *corrections, int k)
 {
     const hejiim_jump *jump = provider_of(corrections, k);
     const struct hj_anchor_weights *anchor = &corrections->anchors[k];
     const bool inside = corrections->cuts->list.at[k].from_inside;
-    const double near = (inside ? corrections->beta_inside : corrections->beta_outside)[k];
-    const double far = (inside ? corrections->beta_outside : corrections->beta_inside)[k];
+    const double near = beta_on(corrections, k, true), far = beta_on(corrections, k, false);
     if (jump->kind == HJ_JUMP_PHYSICAL) {
         /* v' − v = ±[u] and β' slope' − β slope = [β ∂u/∂n]. */
         const double d = near * anchor->s - far * anchor->far_s;
@@ -151,14 +158,43 @@ static interface_value solve_conditions(const hj_corrections *corrections, int k
     return (interface_value){.value = 1};
 }
 
+/* Given jumps need no monotone ghost: theirs is already the far node's value, shifted. */
+static double monotone_share(const hj_corrections *corrections, int k)
+{
+    return hj_corrections_are_given(corrections, k) ? 0 : corrections->drifts[k].share;
+}
+
+static hj_monotone_ghost monotone_ghost(const hj_corrections *corrections, int k)
+{
+    return hj_monotone_ghost_at(corrections->cuts->partition, &corrections->cuts->list.at[k],
+                                corrections->drifts[k], beta_on(corrections, k, true),
+                                beta_on(corrections, k, false));
+}
+
+/* It names only nodes that the fits name too, so the matrix's pattern does not depend on the drift.
+ */
+static hejiim_status add_monotone(hj_corrections *corrections, int k, double share)
+{
+    const hejiim_grid *grid = corrections->cuts->partition->grid;
+    const hj_monotone_ghost ghost = monotone_ghost(corrections, k);
+    for (int n = 0; n < ghost.count; n++)
+        HJ_TRY(hj_forms_add(&corrections->forms,
+                            hj_node_number(grid, ghost.node[n].i, ghost.node[n].j),
+                            share * ghost.weight[n]));
+    return HEJIIM_OK;
+}
+
 static hejiim_status build_forms(hj_corrections *corrections)
 {
     hj_forms *forms = &corrections->forms;
     hj_forms_clear(forms);
     for (int k = 0; k < corrections->points.count; k++) {
         const interface_value v = solve_conditions(corrections, k);
-        const double e = corrections->anchors[k].e;
-        HJ_TRY(hj_forms_add_multiple(forms, &corrections->continued, k, 1));
+        const double share = monotone_share(corrections, k);
+        const double e = (1 - share) * corrections->anchors[k].e;
+        if (share > 0)
+            HJ_TRY(add_monotone(corrections, k, share));
+        HJ_TRY(hj_forms_add_multiple(forms, &corrections->continued, k, 1 - share));
         HJ_TRY(hj_forms_add_multiple(forms, &corrections->near_slope, k, e * v.near));
         HJ_TRY(hj_forms_add_multiple(forms, &corrections->far_slope, k, e * v.far));
         HJ_TRY(hj_forms_end(forms));
@@ -218,8 +254,14 @@ static hejiim_status offset_fitted(hj_corrections *corrections, int first, hj_cu
     HJ_TRY(hj_call_curve("the jump of the flux", jump->flux, jump->context, t, run, 1, flux));
     for (int k = 0; k < run.count; k++) {
         const interface_value v = solve_conditions(corrections, first + k);
-        corrections->offsets[first + k] =
-            corrections->anchors[first + k].e * (v.value * value[k] + v.flux * flux[k]);
+        const double share = monotone_share(corrections, first + k);
+        double *offset = &corrections->offsets[first + k];
+        *offset = corrections->anchors[first + k].e * (v.value * value[k] + v.flux * flux[k]);
+        if (share > 0) {
+            const hj_monotone_ghost ghost = monotone_ghost(corrections, first + k);
+            *offset =
+                (1 - share) * *offset + share * (ghost.value * value[k] + ghost.flux * flux[k]);
+        }
     }
     return HEJIIM_OK;
 }

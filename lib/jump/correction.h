@@ -7,12 +7,14 @@
 
 #include "jump/cuts.h"
 #include "jump/forms.h"
+#include "jump/monotone.h"
 
 typedef struct hj_corrections {
     const hj_cuts *cuts;
     hj_curve_points points; /* of the cuts */
     double *beta_inside;    /* there, set by the caller; not read for a solid */
     double *beta_outside;
+    hj_cut_drift *drifts; /* also set by the caller */
 
     hj_forms forms;
     double *offsets;
@@ -37,7 +39,7 @@ hejiim_status hj_corrections_create(hj_arena *arena, const hj_cuts *cuts,
 /* The cuts from `first` that lie between the same two regions, for one call of a callback. */
 hj_curve_points hj_corrections_run(const hj_corrections *corrections, int first);
 
-/* Collective. Makes the forms; needed again whenever β on an interface changes. */
+/* Collective. Makes the forms; needed again whenever β or the drift at a cut changes. */
 hejiim_status hj_corrections_make_forms(hj_corrections *corrections);
 
 /* Not collective. Makes the offsets from the providers' data at time t. */

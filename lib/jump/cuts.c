@@ -77,15 +77,20 @@ static hejiim_status cut_link(hj_cuts *cuts, int i, int j, int far_i, int far_j,
     return HEJIIM_OK;
 }
 
-/* A corner of the block is reached along its row or column where it can be, as in the paper. */
-static hejiim_status cut_arm(hj_cuts *cuts, int i, int j, int far_i, int far_j, int *index)
+/*
+ * A corner of the block is reached along its row or column where it can be, as in the paper. Where
+ * it can be along both, both are taken, so that neither axis is favoured.
+ */
+static hejiim_status cut_arm(hj_cuts *cuts, int i, int j, int far_i, int far_j, int *index,
+                             int *twin)
 {
     const int region = hj_region_of(cuts->partition, i, j);
-    if (hj_region_of(cuts->partition, i, far_j) == region)
-        return cut_link(cuts, i, far_j, far_i, far_j, index);
-    if (hj_region_of(cuts->partition, far_i, j) == region)
-        return cut_link(cuts, far_i, j, far_i, far_j, index);
-    return cut_link(cuts, i, j, far_i, far_j, index);
+    const bool by_row = hj_region_of(cuts->partition, i, far_j) == region;
+    const bool by_column = hj_region_of(cuts->partition, far_i, j) == region;
+    HJ_TRY(cut_link(cuts, by_column ? far_i : i, by_row && !by_column ? far_j : j, far_i, far_j,
+                    index));
+    *twin = *index;
+    return by_row && by_column ? cut_link(cuts, i, far_j, far_i, far_j, twin) : HEJIIM_OK;
 }
 
 static hejiim_status cut_block(hj_cuts *cuts, int i, int j)
@@ -95,10 +100,10 @@ static hejiim_status cut_block(hj_cuts *cuts, int i, int j)
     bool any = false;
     for (int k = 0; k < 9; k++) {
         const int far_i = i + k / 3 - 1, far_j = j + k % 3 - 1;
-        block.cut[k] = -1;
+        block.cut[k] = block.twin[k] = -1;
         if (hj_region_of(cuts->partition, far_i, far_j) == region)
             continue;
-        HJ_TRY(cut_arm(cuts, i, j, far_i, far_j, &block.cut[k]));
+        HJ_TRY(cut_arm(cuts, i, j, far_i, far_j, &block.cut[k], &block.twin[k]));
         any = true;
     }
     if (any) {

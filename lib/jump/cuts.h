@@ -18,9 +18,12 @@ typedef struct hj_cut {
     hj_point point, normal;
 } hj_cut;
 
-/* The cut whose ghost stands in for each node of a 3×3 block, or −1. */
+/*
+ * The two cuts whose mean ghost stands in for each node of a 3×3 block, or −1. Except at some
+ * corners they are the same cut.
+ */
 typedef struct hj_cut_block {
-    int cut[9];
+    int cut[9], twin[9];
 } hj_cut_block;
 
 typedef struct hj_cuts {
@@ -46,21 +49,28 @@ void hj_cuts_free(hj_cuts *cuts);
 hejiim_status hj_ghosted_create(hj_arena *arena, const hj_cuts *cuts, hj_ghosted *field);
 
 /* The cuts of the block around the owned node at an index of a field; null if there are none. */
-static inline const int *hj_cuts_around(const hj_cuts *cuts, ptrdiff_t at)
+static inline const hj_cut_block *hj_cuts_around(const hj_cuts *cuts, ptrdiff_t at)
 {
-    return cuts->block_of[at] ? cuts->blocks.at[cuts->block_of[at] - 1].cut : NULL;
+    return cuts->block_of[at] ? &cuts->blocks.at[cuts->block_of[at] - 1] : NULL;
+}
+
+/* The ghost that stands in for node k of a block, given one for each cut. */
+static inline double hj_block_ghost(const hj_cut_block *block, int k, const double *ghosts)
+{
+    return (ghosts[block->cut[k]] + ghosts[block->twin[k]]) / 2;
 }
 
 /* The 3×3 values that the stencil of that node reads, in the order of their numbers. */
 static inline void hj_ghosted_block(const hj_cuts *cuts, hj_ghosted field, ptrdiff_t at,
                                     double values[9])
 {
-    const int ny = cuts->partition->grid->y.n, *cut = hj_cuts_around(cuts, at);
+    const int ny = cuts->partition->grid->y.n;
+    const hj_cut_block *block = hj_cuts_around(cuts, at);
     for (int k = 0; k < 9; k++)
         values[k] = field.nodes[at + (k / 3 - 1) * ny + k % 3 - 1];
-    for (int k = 0; cut && k < 9; k++)
-        if (cut[k] >= 0)
-            values[k] = field.ghosts[cut[k]];
+    for (int k = 0; block && k < 9; k++)
+        if (block->cut[k] >= 0)
+            values[k] = hj_block_ghost(block, k, field.ghosts);
 }
 
 #endif

@@ -1,6 +1,8 @@
 #include "jump/forms.h"
 
+#include <float.h>
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 
 static int first_term(const hj_forms *forms, int form)
@@ -26,6 +28,29 @@ hejiim_status hj_forms_add_multiple(hj_forms *forms, const hj_forms *others, int
     for (int k = first_term(others, form); k < others->ends.at[form]; k++)
         HJ_TRY(hj_forms_add(forms, others->nodes.at[k], factor * others->weights.at[k]));
     return HEJIIM_OK;
+}
+
+/* Whole multiples of one power of two add without rounding, up to 2⁵³ of it. */
+void hj_forms_settle_sum(hj_forms *forms, double sum)
+{
+    const double round_off = 1e-14; /* of the weights' sizes; the fits leave a tenth of it */
+    const int first = first_term(forms, forms->ends.count), count = forms->weights.count - first;
+    double *weights = forms->weights.at + first, size = 0, excess = -sum;
+    for (int k = 0; k < count; k++) {
+        size += fabs(weights[k]);
+        excess += weights[k];
+    }
+    if (!(fabs(excess) < round_off * size))
+        return;
+    const double unit = ldexp(DBL_EPSILON, ilogb(size)), per_unit = 1 / unit;
+    int largest = 0;
+    excess = -unit * rint(sum * per_unit);
+    for (int k = 0; k < count; k++) {
+        weights[k] = unit * rint(weights[k] * per_unit);
+        excess += weights[k];
+        largest = fabs(weights[k]) > fabs(weights[largest]) ? k : largest;
+    }
+    weights[largest] -= excess;
 }
 
 void hj_forms_clear(hj_forms *forms)

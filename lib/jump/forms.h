@@ -35,6 +35,12 @@ hejiim_status hj_forms_reserve(hj_forms *forms, ptrdiff_t terms);
 hejiim_status hj_forms_add_multiple(hj_forms *forms, const hj_forms *others, int form,
                                     double factor);
 
+/*
+ * If the weights of the form being built have this sum but for round-off, moves them by round-off
+ * so that they have it to their last digit, in whatever order they are added.
+ */
+void hj_forms_settle_sum(hj_forms *forms, double sum);
+
 /* Finishes the form being built. */
 static inline hejiim_status hj_forms_end(hj_forms *forms)
 {

@@ -42,23 +42,13 @@ hejiim_status hj_one_sided_ghosts(const hj_cuts *cuts, hj_forms *forms)
     return HEJIIM_OK;
 }
 
-/* How many nodes in a row from (i, j) by steps of (di, dj) share its region, up to LINE − 1. */
-static int room(const hj_partition *partition, int i, int j, int di, int dj)
-{
-    const int region = hj_region_of(partition, i, j);
-    int count = 0;
-    while (count < LINE - 1 &&
-           hj_region_of(partition, i + (count + 1) * di, j + (count + 1) * dj) == region)
-        count++;
-    return count;
-}
-
 static hejiim_status add_derivative(const hj_partition *partition, int i, int j, int axis,
                                     hj_forms *forms)
 {
     const hejiim_grid *grid = partition->grid;
     const int di = 1 - axis, dj = axis;
-    const int behind = room(partition, i, j, -di, -dj), ahead = room(partition, i, j, di, dj);
+    const int behind = hj_room(partition, i, j, -di, -dj, LINE - 1);
+    const int ahead = hj_room(partition, i, j, di, dj, LINE - 1);
     if (behind + ahead < LINE - 1) {
         hj_patch patch;
         const hj_point p = hj_node_point(grid, (hj_node){i, j});

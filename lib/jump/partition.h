@@ -40,6 +40,17 @@ static inline int hj_region_of(const hj_partition *partition, int i, int j)
     return partition->map[(ptrdiff_t)(i - partition->first) * ny + j];
 }
 
+/* How many nodes in a row after (i, j), by steps of (di, dj), share its region; up to `most`. */
+static inline int hj_room(const hj_partition *partition, int i, int j, int di, int dj, int most)
+{
+    const int region = hj_region_of(partition, i, j);
+    int count = 0;
+    while (count < most &&
+           hj_region_of(partition, i + (count + 1) * di, j + (count + 1) * dj) == region)
+        count++;
+    return count;
+}
+
 static inline bool hj_region_is_solid(const hj_partition *partition, int region)
 {
     return region > 0 && partition->borders[region].jump->kind == HJ_JUMP_SOLID;

@@ -10,6 +10,7 @@ enum { DEPTH = 8, LEAST_DEPTH = 6 };
 static const double shortest_slope[DEPTH] = {137.0 / 60, -5, 5, -10.0 / 3, 5.0 / 4, -1.0 / 5};
 static const double mildest_slope[DEPTH] = {989.0 / 504, -146.0 / 45, 29.0 / 24,   19.0 / 36,
                                             -11.0 / 72,  -5.0 / 6,    253.0 / 360, -43.0 / 252};
+static const double plain_slope[DEPTH] = {1, -1}; /* for strong drift: see operator/upwind.h */
 
 static const int inward[4][2] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
 static const char *const side_names[4] = {"the left side", "the right side", "the bottom side",
@@ -65,6 +66,7 @@ static hejiim_status create_side(hj_arena *arena, hj_box_rows *rows, int side)
     HJ_TRY(hj_curve_points_create(arena, count, points));
     HJ_ALLOCATE(arena, rows->side[side].beta, count);
     HJ_ALLOCATE(arena, rows->side[side].data, count);
+    HJ_ALLOCATE(arena, rows->side[side].share, upright ? grid->y.n : grid->x.n);
     for (int k = 0; k < count; k++) {
         const int i = first_i + (upright ? 0 : k), j = first_j + (upright ? k : 0);
         HJ_TRY(check_room(rows, side, i, j));
@@ -128,7 +130,11 @@ static int solve_condition(const hj_box_rows *rows, int side, int i, int j, doub
     if (is_dirichlet(rows, side))
         return 1;
     const int depth = room(rows, side, i, j) == DEPTH ? DEPTH : LEAST_DEPTH;
-    const double *slope = depth == DEPTH ? mildest_slope : shortest_slope;
+    const double *precise = depth == DEPTH ? mildest_slope : shortest_slope;
+    const double share = rows->side[side].share[side <= HEJIIM_RIGHT ? j : i];
+    double slope[DEPTH];
+    for (int k = 0; k < DEPTH; k++)
+        slope[k] = precise[k] + share * (plain_slope[k] - precise[k]);
     const double conductance = rows->side[side].beta[place_on(rows, side, i, j)] /
                                (side <= HEJIIM_RIGHT ? grid->x.metric[i] : grid->y.metric[j]);
     weights[0] = 1 / (conductance * slope[0] + rows->problem->sides[side].alpha);

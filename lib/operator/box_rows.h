@@ -17,6 +17,7 @@ typedef struct hj_box_rows {
     struct {
         hj_curve_points points; /* none if the sides lie in a solid */
         double *beta, *data;
+        double *share; /* of the plain difference in the slope, at every node of the whole side */
     } side[4];
 } hj_box_rows;
 

@@ -117,6 +117,14 @@ hejiim_status hejiim_elliptic_get_fallbacks(const hejiim_elliptic *elliptic, lon
     return HEJIIM_OK;
 }
 
+hejiim_status hejiim_elliptic_get_cell_peclet(const hejiim_elliptic *elliptic, double *peclet)
+{
+    HJ_NOT_NULL(elliptic);
+    HJ_NOT_NULL(peclet);
+    *peclet = elliptic->equations.upwind.largest;
+    return HEJIIM_OK;
+}
+
 hejiim_status hejiim_elliptic_get_stop_reason(const hejiim_elliptic *elliptic, const char **reason)
 {
     HJ_NOT_NULL(elliptic);

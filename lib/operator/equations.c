@@ -23,19 +23,30 @@ static hejiim_status check_aspects(const hj_equations *self)
     return HEJIIM_OK;
 }
 
+static void survey_conditions(hj_equations *self)
+{
+    for (int region = 1; region < self->partition.regions; region++) {
+        const hejiim_jump *jump = self->partition.borders[region].jump;
+        self->any_given |= jump->kind == HJ_JUMP_GIVEN;
+        self->any_held |= jump->kind == HJ_JUMP_SOLID && jump->wall.kind == HEJIIM_DIRICHLET;
+    }
+    for (int side = 0; side < 4 && !hj_region_is_solid(&self->partition, self->box.region); side++)
+        self->any_held |= self->problem->sides[side].kind == HEJIIM_DIRICHLET;
+}
+
 static hejiim_status lay_out(hj_equations *self, bool unsteady)
 {
     hj_arena *arena = &self->arena;
     self->terms = (hj_terms){.problem = self->problem, .cuts = &self->cuts, .unsteady = unsteady};
     self->box = (hj_box_rows){.problem = self->problem, .partition = &self->partition};
-    for (int region = 1; region < self->partition.regions; region++)
-        self->any_given |= self->partition.borders[region].jump->kind == HJ_JUMP_GIVEN;
     if (unsteady)
         HJ_TRY(check_aspects(self));
     HJ_TRY(hj_box_rows_create(arena, &self->box));
+    survey_conditions(self);
     HJ_TRY(hj_corrections_create(arena, &self->cuts, &self->corrections));
     HJ_TRY(hj_terms_create(arena, &self->terms));
     HJ_TRY(hj_ghosted_create(arena, &self->cuts, &self->load));
+    HJ_TRY(hj_field_create(self->grid, arena, &self->upwind.peclet));
     HJ_ALLOCATE(arena, self->past_ghosts, self->cuts.list.count);
     HJ_ALLOCATE(arena, self->scale, hj_field_size(self->grid));
     return HEJIIM_OK;
@@ -100,16 +111,20 @@ static hejiim_status choose_scales(hj_equations *self)
 {
     const hejiim_grid *grid = self->grid;
     const double *beta = self->terms.field[HEJIIM_TERM_BETA].nodes;
-    double largest = 0;
+    double most[2] = {0, 0}; /* of β and of 1 / β */
     for (ptrdiff_t at = 0; at < hj_field_size(grid); at++)
-        largest = PetscMax(largest, beta[at]);
-    HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 1, &largest));
+        if (beta[at] > 0) {
+            most[0] = PetscMax(most[0], beta[at]);
+            most[1] = PetscMax(most[1], 1 / beta[at]);
+        }
+    HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 2, most));
+    self->contrast = most[0] * most[1];
     for (int i = grid->begin; i < grid->end; i++)
         for (int j = 0; j < grid->y.n; j++) {
             const ptrdiff_t at = hj_at(grid, i, j);
             if (hj_has_equation(&self->partition, i, j))
                 self->scale[at] =
-                    grid->x.metric[i] * grid->y.metric[j] / (self->any_given ? beta[at] : largest);
+                    grid->x.metric[i] * grid->y.metric[j] / (self->any_given ? beta[at] : most[0]);
         }
     return HEJIIM_OK;
 }
@@ -119,13 +134,13 @@ static void block_weights(const hj_equations *self, ptrdiff_t at, double weights
                           double rate_weights[HJ_BLOCK])
 {
     const hj_nine_point *scheme = &self->terms.weights[at];
-    const int *cut = hj_cuts_around(&self->cuts, at);
+    const hj_cut_block *block = hj_cuts_around(&self->cuts, at);
     double lambda[HJ_BLOCK];
     hj_ghosted_block(&self->cuts, self->terms.field[HEJIIM_TERM_LAMBDA], at, lambda);
     for (int k = 0; k < HJ_BLOCK; k++) {
         const double mass = self->scale[at] * self->rate * scheme->mass[k] * lambda[k];
-        const bool apart =
-            cut && cut[k] >= 0 && !hj_corrections_are_given(&self->corrections, cut[k]);
+        const bool apart = block && block->cut[k] >= 0 &&
+                           !hj_corrections_are_given(&self->corrections, block->cut[k]);
         rate_weights[k] = apart ? mass : 0;
         weights[k] = (apart ? 0 : mass) - self->scale[at] * scheme->stiffness[k];
     }
@@ -139,6 +154,26 @@ static hejiim_status add_ghost(hj_equations *self, int cut, double weight, doubl
     return hj_forms_add_multiple(&self->rows, &self->corrections.rate_forms, cut, rate_weight);
 }
 
+static hejiim_status add_arm(hj_equations *self, const hj_cut_block *block, int k, double weight,
+                             double rate_weight)
+{
+    if (block->twin[k] == block->cut[k])
+        return add_ghost(self, block->cut[k], weight, rate_weight);
+    HJ_TRY(add_ghost(self, block->cut[k], weight / 2, rate_weight / 2));
+    return add_ghost(self, block->twin[k], weight / 2, rate_weight / 2);
+}
+
+/* What a node's row gives for u = 1, if no Dirichlet or Robin condition enters it. */
+static double decay_at(const hj_equations *self, ptrdiff_t at)
+{
+    double lambda[HJ_BLOCK], kappa[HJ_BLOCK], sum = 0;
+    hj_ghosted_block(&self->cuts, self->terms.field[HEJIIM_TERM_LAMBDA], at, lambda);
+    hj_ghosted_block(&self->cuts, self->terms.field[HEJIIM_TERM_KAPPA], at, kappa);
+    for (int k = 0; k < HJ_BLOCK; k++)
+        sum += self->terms.weights[at].mass[k] * (self->rate * lambda[k] - kappa[k]);
+    return self->scale[at] * sum;
+}
+
 static hejiim_status add_row(hj_equations *self, int i, int j)
 {
     const ptrdiff_t at = hj_at(self->grid, i, j);
@@ -148,15 +183,20 @@ static hejiim_status add_row(hj_equations *self, int i, int j)
                                     : hj_box_rows_add(&self->box, i, j, -1, &self->rows);
     }
 
-    const int *cut = hj_cuts_around(&self->cuts, at);
+    const hj_cut_block *block = hj_cuts_around(&self->cuts, at);
     double weights[HJ_BLOCK], rate_weights[HJ_BLOCK];
     block_weights(self, at, weights, rate_weights);
     for (int k = 0; k < HJ_BLOCK; k++)
-        if (cut && cut[k] >= 0)
-            HJ_TRY(add_ghost(self, cut[k], weights[k], rate_weights[k]));
+        if (block && block->cut[k] >= 0)
+            HJ_TRY(add_arm(self, block, k, weights[k], rate_weights[k]));
         else
             HJ_TRY(
                 hj_box_rows_add(&self->box, i + k / 3 - 1, j + k % 3 - 1, weights[k], &self->rows));
+    /*
+     * Round-off in a row's sum acts as a small κ, of one sign at all like nodes. It would decide
+     * the level of a weakly cooled plate or of a very good conductor, so the sum is made exact.
+     */
+    hj_forms_settle_sum(&self->rows, decay_at(self, at));
     return HEJIIM_OK;
 }
 
@@ -188,9 +228,9 @@ static hejiim_status check_level_is_fixed(const hj_equations *self)
     HJ_TRY(hj_grid_reduce(self->grid, MPI_MAX, 1, &fixed));
     if (fixed == 0)
         return HJ_FAIL(HEJIIM_ERROR_SOLVER,
-                       "the problem is singular: with only fluxes given on every side and wall, "
-                       "any constant can be added to u; make one of them Dirichlet or Robin, or "
-                       "kappa negative");
+                       "the problem is singular: any constant can be added to u, since every side "
+                       "and wall has only its flux given, or a loss too small to tell from "
+                       "round-off; make one of them Dirichlet, or raise alpha or -kappa");
     return HEJIIM_OK;
 }
 
@@ -230,15 +270,15 @@ static inline double block_sum(const hj_cuts *cuts, const double *weights, hj_gh
 static double offset_sum(const hj_equations *self, int i, int j)
 {
     const ptrdiff_t at = hj_at(self->grid, i, j);
-    const int *cut = hj_cuts_around(&self->cuts, at);
-    if (!cut && !hj_is_on_side(self->grid, i - 1, j - 1) &&
+    const hj_cut_block *block = hj_cuts_around(&self->cuts, at);
+    if (!block && !hj_is_on_side(self->grid, i - 1, j - 1) &&
         !hj_is_on_side(self->grid, i + 1, j + 1))
         return 0;
     double weights[HJ_BLOCK], rate_weights[HJ_BLOCK], sum = 0;
     block_weights(self, at, weights, rate_weights);
     for (int k = 0; k < HJ_BLOCK; k++)
-        if (cut && cut[k] >= 0)
-            sum += weights[k] * self->corrections.offsets[cut[k]];
+        if (block && block->cut[k] >= 0)
+            sum += weights[k] * hj_block_ghost(block, k, self->corrections.offsets);
         else
             sum += weights[k] * hj_box_rows_offset(&self->box, i + k / 3 - 1, j + k % 3 - 1);
     return sum;
@@ -273,13 +313,29 @@ static PetscErrorCode make_right_side(hj_equations *self, const hj_stage *stage)
     return VecRestoreArrayWrite(self->right_side, &values);
 }
 
+/* Under strong drift the ghosts depend on the coefficients, so a stage that reads the past's
+ * remakes them. */
+static hejiim_status set_terms(hj_equations *self, const hj_stage *stage)
+{
+    bool changed = false;
+    HJ_TRY(hj_terms_update(&self->terms, stage->t_terms, &changed));
+    if (!changed)
+        return HEJIIM_OK;
+    self->stale = true;
+    HJ_TRY(hj_upwind_update(&self->upwind, &self->terms, &self->corrections, &self->box));
+    if (!self->upwind.in_use || !stage->trapezoidal)
+        return HEJIIM_OK;
+    HJ_TRY(hj_equations_set_conditions(self, stage->t_past));
+    return hj_corrections_apply(&self->corrections, stage->past);
+}
+
 hejiim_status hj_equations_build(hj_equations *equations, const hj_stage *stage)
 {
     if (fabs(stage->rate - equations->rate) > same_rate * stage->rate) {
         equations->rate = stage->rate;
         equations->stale = true;
     }
-    HJ_TRY(hj_terms_update(&equations->terms, stage->t_terms, &equations->stale));
+    HJ_TRY(set_terms(equations, stage));
     HJ_TRY(hj_equations_set_conditions(equations, stage->t));
     if (equations->stale)
         HJ_TRY(assemble(equations));

@@ -8,9 +8,7 @@
 #ifndef HJ_EQUATIONS_H
 #define HJ_EQUATIONS_H
 
-#include "jump/correction.h"
-#include "operator/box_rows.h"
-#include "operator/terms.h"
+#include "operator/upwind.h"
 
 typedef struct hj_stage {
     double t;       /* when u holds, with the conditions on interfaces and sides */
@@ -18,6 +16,7 @@ typedef struct hj_stage {
     double rate;
     bool trapezoidal;
     hj_ghosted past; /* null if rate is 0 */
+    double t_past;   /* when that holds, if the stage is trapezoidal */
 } hj_stage;
 
 typedef struct hj_equations {
@@ -29,16 +28,19 @@ typedef struct hj_equations {
     hj_corrections corrections;
     hj_terms terms;
     hj_box_rows box;
+    hj_upwind upwind;
 
     /* The system. Nodes on the sides and in solids have rows too, with a diagonal of 1. */
     hj_forms rows;
     Vec right_side;
     long assemblies;
 
+    bool any_held;       /* some side or wall of the medium is Dirichlet */
     bool any_given;      /* some interface has given jumps */
     double t;            /* of the latest conditions */
     bool stale;          /* the matrix is older than the coefficients */
     double rate;         /* in the matrix */
+    double contrast;     /* the largest β over the smallest */
     double *scale;       /* of each row */
     double *past_ghosts; /* as the mass reads them */
     hj_ghosted load;     /* what the mass multiplies on the right side */

@@ -1,7 +1,9 @@
 #include "operator/krylov.h"
 
 #include "operator/multigrid.h"
+#include "solve/residual.h"
 
+#include <float.h>
 #include <stdio.h>
 
 enum { USUAL_LIMIT = 10000 }; /* of iterations */
@@ -59,11 +61,29 @@ hejiim_status hj_krylov_get_work(const hj_krylov *krylov, long *latest, long *to
     return HEJIIM_OK;
 }
 
+/*
+ * With no Dirichlet condition the level of u may be held only weakly. Multigrid then turns any
+ * residual into a huge constant, behind which BiCGStab would see nothing else; so it is shown the
+ * plain residual. A user's choice of method, side or norm stands.
+ */
+static PetscErrorCode precondition_from_right(KSP ksp)
+{
+    const char *prefix;
+    PetscBool usual, side_given, norm_given;
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPBCGS, &usual));
+    PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
+    PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_pc_side", &side_given));
+    PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_norm_type", &norm_given));
+    return usual && !side_given && !norm_given ? KSPSetPCSide(ksp, PC_RIGHT) : 0;
+}
+
 static PetscErrorCode configure(hj_krylov *krylov)
 {
     PetscCall(KSPSetTolerances(krylov->ksp, krylov->tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
                                krylov->most_iterations));
-    return KSPSetFromOptions(krylov->ksp);
+    PetscCall(KSPSetFromOptions(krylov->ksp));
+    const bool multigrid = krylov->preconditioner == HEJIIM_PRECONDITIONER_MULTIGRID;
+    return multigrid && !krylov->equations->any_held ? precondition_from_right(krylov->ksp) : 0;
 }
 
 static hejiim_status create_ksp(hj_krylov *krylov)
@@ -77,6 +97,7 @@ static hejiim_status create_ksp(hj_krylov *krylov)
     HJ_TRY(hj_agree(krylov->equations->grid->comm, HJ_PETSC_STATUS(configure(krylov))));
     krylov->outdated = false;
     krylov->coarsened = 0;
+    krylov->levels_are_new = false;
     return HEJIIM_OK;
 }
 
@@ -91,6 +112,7 @@ hejiim_status hj_krylov_get_ksp(hj_krylov *krylov, KSP *ksp)
         krylov->coarsened != krylov->equations->assemblies) {
         HJ_TRY(hj_multigrid_update(krylov->equations, krylov->ksp));
         krylov->coarsened = krylov->equations->assemblies;
+        krylov->levels_are_new = true;
     }
     *ksp = krylov->ksp;
     return HEJIIM_OK;
@@ -107,20 +129,62 @@ static hejiim_status explain_singular(void)
                    finding);
 }
 
-static hejiim_status solve_by_ksp(hj_krylov *krylov)
+static PetscErrorCode create_trial(Mat matrix, Vec *right_side, Vec *solution)
 {
-    KSP ksp;
+    PetscCall(MatCreateVecs(matrix, solution, right_side));
+    return MatGetRowMaxAbs(matrix, *right_side, NULL);
+}
+
+/*
+ * A good conductor within a far poorer one takes its level from terms that round-off can swamp, and
+ * no residual shows it. The condition number is at most about the contrast times the nodes. If that
+ * is too large, a trial solve with an error of one in every row tells whether it is reached.
+ */
+static hejiim_status check_contrast(hj_krylov *krylov)
+{
+    const hj_equations *equations = krylov->equations;
+    const double nodes = (double)equations->grid->x.n * equations->grid->y.n;
+    if (krylov->vouched == equations->assemblies ||
+        equations->contrast * nodes * DBL_EPSILON < HJ_MOST_UNCERTAINTY)
+        return HEJIIM_OK;
+    Vec right_side = NULL, solution = NULL;
+    hejiim_status status =
+        HJ_PETSC_STATUS(create_trial(equations->rows.matrix, &right_side, &solution));
+    hj_ksp_honour_limit(krylov->ksp, false);
+    if (status == HEJIIM_OK)
+        status = hj_ksp_solve(krylov->ksp, "u", right_side, solution, &krylov->total);
+    VecDestroy(&right_side);
+    VecDestroy(&solution);
+    if (status == HEJIIM_OK)
+        krylov->vouched = equations->assemblies;
+    return status;
+}
+
+static hejiim_status solve_system(hj_krylov *krylov)
+{
+    KSP ksp = krylov->ksp;
     PetscInt limit = 0;
-    HJ_TRY(hj_krylov_get_ksp(krylov, &ksp));
+    if (krylov->levels_are_new)
+        HJ_TRY(hj_multigrid_set_up(ksp));
+    krylov->levels_are_new = false;
     HJ_PETSC(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
     HJ_PETSC(KSPGetTolerances(ksp, NULL, NULL, NULL, &limit));
+    HJ_TRY(check_contrast(krylov));
     hj_ksp_honour_limit(ksp, limit != USUAL_LIMIT);
     const long fallbacks = hj_ksp_fallbacks(ksp);
     const hejiim_status status =
         hj_ksp_solve(ksp, "u", krylov->equations->right_side, krylov->unknown, &krylov->latest);
-    const KSPConvergedReason reason = hj_ksp_reason(ksp);
     krylov->total += krylov->latest;
     krylov->fallbacks += hj_ksp_fallbacks(ksp) - fallbacks;
+    return status;
+}
+
+static hejiim_status solve_by_ksp(hj_krylov *krylov)
+{
+    KSP ksp;
+    HJ_TRY(hj_krylov_get_ksp(krylov, &ksp));
+    const hejiim_status status = solve_system(krylov);
+    const KSPConvergedReason reason = hj_ksp_reason(ksp);
     krylov->reason = KSPConvergedReasons[reason];
     krylov->outdated = status == HEJIIM_ERROR_RUNTIME; /* it may be half set up */
     return status == HEJIIM_ERROR_SOLVER && reason != KSP_DIVERGED_ITS ? explain_singular()

@@ -17,8 +17,10 @@ typedef struct hj_krylov {
     void *host_context;
 
     KSP ksp;
-    bool outdated;  /* the KSP was made for another preconditioner or prefix */
-    long coarsened; /* the assembly that multigrid's levels were made from */
+    bool outdated;       /* the KSP was made for another preconditioner or prefix */
+    long coarsened;      /* the assembly that multigrid's levels were made from */
+    bool levels_are_new; /* and not yet set up */
+    long vouched;        /* the latest assembly known not to be nearly singular */
     Vec unknown;
     long latest, total; /* iterations */
     long fallbacks;

@@ -30,11 +30,12 @@ static blend along_arm(const hj_equations *equations, int i, int j, int arm)
     const hejiim_grid *grid = equations->grid;
     const ptrdiff_t at = hj_at(grid, i, j);
     const int far_i = i + arm / 3 - 1, far_j = j + arm % 3 - 1;
-    const int *cut = hj_cuts_around(&equations->cuts, at);
+    const hj_cut_block *block = hj_cuts_around(&equations->cuts, at);
     const double beta = equations->terms.field[HEJIIM_TERM_BETA].nodes[at];
     const hj_edge_condition *sides = equations->problem->sides;
-    if (cut && cut[arm] >= 0)
-        return across_cut(equations, cut[arm], far_i == i ? grid->y.metric[j] : grid->x.metric[i]);
+    if (block && block->cut[arm] >= 0)
+        return across_cut(equations, block->cut[arm],
+                          far_i == i ? grid->y.metric[j] : grid->x.metric[i]);
     if (far_i == 0 || far_i == grid->x.n - 1)
         return at_edge(&sides[far_i ? HEJIIM_RIGHT : HEJIIM_LEFT], beta, grid->x.metric[i]);
     if (far_j == 0 || far_j == grid->y.n - 1)

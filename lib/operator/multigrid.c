@@ -1,6 +1,7 @@
 #include "operator/multigrid.h"
 
 #include "operator/low_order.h"
+#include "solve/ksp.h"
 
 /*
  * Each level keeps every other line of the one above, and its matrix is a Galerkin product of
@@ -140,7 +141,7 @@ static hejiim_status add_interpolations(const hj_equations *equations, level fin
 }
 
 /* One sweep of incomplete LU, which also copes with long thin cells. */
-static PetscErrorCode set_level(PC multigrid, int number, Mat interpolation, int ranks)
+static PetscErrorCode set_level(PC multigrid, int number, Mat interpolation)
 {
     KSP smoother;
     PC sweep;
@@ -149,7 +150,7 @@ static PetscErrorCode set_level(PC multigrid, int number, Mat interpolation, int
     PetscCall(KSPSetType(smoother, KSPRICHARDSON));
     PetscCall(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
     PetscCall(KSPGetPC(smoother, &sweep));
-    return PCSetType(sweep, ranks > 1 ? PCBJACOBI : PCILU);
+    return hj_pc_choose_ilu(sweep);
 }
 
 static hejiim_status join_levels(const hj_equations *equations, level fine, level coarse,
@@ -162,7 +163,7 @@ static hejiim_status join_levels(const hj_equations *equations, level fine, leve
         hj_forms_assemble_over(&forms, grid->comm, columns * line_count(coarse.y),
                                add_interpolations(equations, fine, coarse, &forms));
     if (status == HEJIIM_OK)
-        status = HJ_PETSC_STATUS(set_level(multigrid, number, forms.matrix, grid->ranks));
+        status = HJ_PETSC_STATUS(set_level(multigrid, number, forms.matrix));
     hj_forms_free(&forms);
     return status;
 }
@@ -208,13 +209,22 @@ static PetscErrorCode set_matrices(PC multigrid, Mat matrix, Mat twin)
     return 0;
 }
 
+/* The KSP's multigrid, or null if options or the host have put another PC in its place. */
+static PetscErrorCode find_multigrid(KSP ksp, PC *multigrid)
+{
+    PetscBool ours;
+    PetscCall(KSPGetPC(ksp, multigrid));
+    PetscCall(PetscObjectTypeCompare((PetscObject)*multigrid, PCMG, &ours));
+    if (!ours)
+        *multigrid = NULL;
+    return 0;
+}
+
 hejiim_status hj_multigrid_update(const hj_equations *equations, KSP ksp)
 {
     PC multigrid;
-    PetscBool ours;
-    HJ_PETSC(KSPGetPC(ksp, &multigrid));
-    HJ_PETSC(PetscObjectTypeCompare((PetscObject)multigrid, PCMG, &ours));
-    if (!ours)
+    HJ_PETSC(find_multigrid(ksp, &multigrid));
+    if (!multigrid)
         return HEJIIM_OK;
     hj_forms twin = {0};
     hejiim_status status = hj_low_order_assemble(equations, &twin);
@@ -222,4 +232,21 @@ hejiim_status hj_multigrid_update(const hj_equations *equations, KSP ksp)
         status = HJ_PETSC_STATUS(set_matrices(multigrid, equations->rows.matrix, twin.matrix));
     hj_forms_free(&twin);
     return status;
+}
+
+hejiim_status hj_multigrid_set_up(KSP ksp)
+{
+    PC multigrid;
+    PetscInt count = 0;
+    HJ_PETSC(find_multigrid(ksp, &multigrid));
+    if (multigrid)
+        HJ_PETSC(PCMGGetLevels(multigrid, &count));
+    for (PetscInt number = 0; number < count; number++) {
+        KSP smoother;
+        HJ_PETSC(PCMGGetSmoother(multigrid, number, &smoother));
+        HJ_TRY(hj_agree(PetscObjectComm((PetscObject)ksp),
+                        HJ_PETSC_STATUS(KSPSetFromOptions(smoother))));
+        HJ_TRY(hj_ksp_set_up(smoother));
+    }
+    return HEJIIM_OK;
 }

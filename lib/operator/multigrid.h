@@ -12,4 +12,7 @@ hejiim_status hj_multigrid_attach(const hj_equations *equations, KSP ksp);
 /* Collective. Gives the levels their matrices, after an assembly; unless the PC is now another. */
 hejiim_status hj_multigrid_update(const hj_equations *equations, KSP ksp);
 
+/* Collective. Factors the levels one by one, so that a failure on one rank is returned on all. */
+hejiim_status hj_multigrid_set_up(KSP ksp);
+
 #endif

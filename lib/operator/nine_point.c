@@ -57,8 +57,9 @@ static inline void map_axis(const hj_axis *axis, int centre, const int offset[HJ
     *first = jet_of(c);
 }
 
-void hj_nine_point_weights(const hj_axis *x, const hj_axis *y, int i, int j,
-                           const hj_block_samples *samples, hj_nine_point *weights)
+void hj_nine_point_capped(const hj_axis *x, const hj_axis *y, int i, int j,
+                          const hj_block_samples *samples, double most_peclet,
+                          hj_nine_point *weights)
 {
     static const int di[HJ_BLOCK] = {-1, -1, -1, 0, 0, 0, 1, 1, 1};
     static const int dj[HJ_BLOCK] = {-1, 0, 1, -1, 0, 1, -1, 0, 1};
@@ -66,7 +67,12 @@ void hj_nine_point_weights(const hj_axis *x, const hj_axis *y, int i, int j,
     map_axis(x, i, di, samples->beta, samples->c, &a, &c);
     map_axis(y, j, dj, samples->beta, samples->d, &e, &d);
     const jet kappa = jet_of(samples->kappa);
-    const double p = (c.value - 2 * a.xi) / a.value, q = (d.value - 2 * e.eta) / e.value;
+    double p = (c.value - 2 * a.xi) / a.value, q = (d.value - 2 * e.eta) / e.value;
+    if (p * p + q * q > most_peclet * most_peclet) {
+        const double cut = most_peclet / hypot(p, q);
+        p *= cut;
+        q *= cut;
+    }
 
     /* along_eta[r] holds the weights in η of the terms with r differences in ξ. */
     double along_eta[3][3];

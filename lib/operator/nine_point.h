@@ -10,6 +10,8 @@
 
 #include "grid/axis.h"
 
+#include <math.h>
+
 /* Node (i + di, j + dj) of a block has the index 3 (di + 1) + dj + 1: node numbers ascend. */
 enum { HJ_WEST = 1, HJ_SOUTH = 3, HJ_CENTRE = 4, HJ_NORTH = 5, HJ_EAST = 7, HJ_BLOCK = 9 };
 
@@ -23,8 +25,19 @@ typedef struct hj_nine_point {
     double stiffness[HJ_BLOCK], mass[HJ_BLOCK];
 } hj_nine_point;
 
-/* The weights at an inner node (i, j) of even or stretched axes. Pure. */
-void hj_nine_point_weights(const hj_axis *x, const hj_axis *y, int i, int j,
-                           const hj_block_samples *samples, hj_nine_point *weights);
+/*
+ * The weights at an inner node (i, j) of even or stretched axes. Where the cell's Péclet number is
+ * over most_peclet, P is that of the weaker drift, and the order is two. Pure.
+ */
+void hj_nine_point_capped(const hj_axis *x, const hj_axis *y, int i, int j,
+                          const hj_block_samples *samples, double most_peclet,
+                          hj_nine_point *weights);
+
+/* The same, of fourth order under any drift. */
+static inline void hj_nine_point_weights(const hj_axis *x, const hj_axis *y, int i, int j,
+                                         const hj_block_samples *samples, hj_nine_point *weights)
+{
+    hj_nine_point_capped(x, y, i, j, samples, INFINITY, weights);
+}
 
 #endif

@@ -167,7 +167,7 @@ static hejiim_status solve_stage(hejiim_parabolic *self, const hj_stage *stage)
 
 static hejiim_status crank_nicolson(hejiim_parabolic *self, double dt)
 {
-    const hj_stage stage = {self->t + dt, self->t + dt / 2, 2 / dt, true, self->u};
+    const hj_stage stage = {self->t + dt, self->t + dt / 2, 2 / dt, true, self->u, self->t};
     const double ahead = self->last_dt > 0 ? fmin(dt / self->last_dt, 2) : 0;
     extrapolate(self, self->u, self->before, -ahead, self->next);
     return solve_stage(self, &stage);
@@ -177,7 +177,7 @@ static hejiim_status crank_nicolson(hejiim_parabolic *self, double dt)
 static hejiim_status tr_bdf2(hejiim_parabolic *self, double dt)
 {
     const double gamma = 2 - M_SQRT2;
-    const hj_stage stage = {self->t + dt, self->t + dt, 2 / (gamma * dt), false, self->blend};
+    const hj_stage stage = {self->t + dt, self->t + dt, 2 / (gamma * dt), false, self->blend, 0};
     HJ_TRY(crank_nicolson(self, gamma * dt));
     extrapolate(self, self->u, self->next, 1 / (gamma * (2 - gamma)), self->blend);
     extrapolate(self, self->u, self->next, 1 / gamma, self->next);
@@ -240,6 +240,14 @@ hejiim_status hejiim_parabolic_get_fallbacks(const hejiim_parabolic *parabolic, 
     HJ_NOT_NULL(parabolic);
     HJ_NOT_NULL(count);
     *count = parabolic->krylov.fallbacks;
+    return HEJIIM_OK;
+}
+
+hejiim_status hejiim_parabolic_get_cell_peclet(const hejiim_parabolic *parabolic, double *peclet)
+{
+    HJ_NOT_NULL(parabolic);
+    HJ_NOT_NULL(peclet);
+    *peclet = parabolic->equations.upwind.largest;
     return HEJIIM_OK;
 }
 

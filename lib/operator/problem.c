@@ -6,6 +6,11 @@ static const char *const term_names[HJ_TERMS] = {
     "beta",   "the drift along x", "the drift along y", "kappa",
     "lambda", "the source",        "the initial value"};
 
+const char *hj_term_name(hejiim_term term)
+{
+    return term_names[term];
+}
+
 static bool is_allowed(hejiim_term term, double value)
 {
     return (term != HEJIIM_TERM_BETA && term != HEJIIM_TERM_LAMBDA) || value > 1 / HJ_HUGE;

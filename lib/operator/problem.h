@@ -32,6 +32,9 @@ hejiim_status hj_problem_copy(const hejiim_problem *model, hejiim_problem **copy
 /* Fails unless the number is a region's or HEJIIM_ANY_REGION. */
 hejiim_status hj_problem_check_region(const hejiim_problem *problem, int region);
 
+/* A term as messages name it. */
+const char *hj_term_name(hejiim_term term);
+
 /* Whether a term is a function in any region. */
 bool hj_problem_varies(const hejiim_problem *problem, hejiim_term term);
 

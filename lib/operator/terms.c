@@ -1,10 +1,18 @@
 #include "operator/terms.h"
 
 #include "jump/one_sided.h"
+#include "operator/smoothness.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { FIELDS = HEJIIM_TERM_SOURCE + 1 };
+
+/*
+ * The compact correction grows with the cell's Péclet number until it swamps the equation. In
+ * random problems noise decayed with it capped at 40, and grew with it capped at 100.
+ */
+static const double most_peclet = 20;
 
 hejiim_status hj_terms_create(hj_arena *arena, hj_terms *terms)
 {
@@ -43,10 +51,37 @@ static hejiim_status sample_all(hj_terms *terms, double t)
 {
     for (hejiim_term term = 0; term < (hejiim_term)FIELDS; term++)
         if ((term != HEJIIM_TERM_LAMBDA || terms->unsteady) &&
-            (!terms->sampled || hj_problem_varies(terms->problem, term)))
+            (!terms->sampled || hj_problem_varies(terms->problem, term))) {
+            terms->stale[term] |= !terms->sampled; /* even if it is zero at every node */
             HJ_TRY(hj_terms_sample(terms, term, t, terms->field[term].nodes, &terms->stale[term]));
+        }
     terms->sampled = true;
     return HEJIIM_OK;
+}
+
+/* Collective. What a change of a term is measured against, as hj_check_smooth() takes it. */
+static hejiim_status find_size(const hj_terms *terms, hejiim_term term, double *size)
+{
+    const hejiim_grid *grid = terms->problem->grid;
+    *size = 0;
+    if (term == HEJIIM_TERM_BETA || term == HEJIIM_TERM_LAMBDA)
+        return HEJIIM_OK;
+    const bool drift = term != HEJIIM_TERM_KAPPA;
+    const double *first = terms->field[drift ? HEJIIM_TERM_DRIFT_X : term].nodes;
+    const double *second = terms->field[drift ? HEJIIM_TERM_DRIFT_Y : term].nodes;
+    for (ptrdiff_t at = 0; at < hj_field_size(grid); at++)
+        *size = PetscMax(*size, PetscMax(fabs(first[at]), fabs(second[at])));
+    return hj_grid_reduce(grid, MPI_MAX, 1, size);
+}
+
+/* Collective. Fills a coefficient's halo, and fails if its function has a jump. */
+static hejiim_status check_coefficient(const hj_terms *terms, hejiim_term term, double t)
+{
+    const hejiim_grid *grid = terms->problem->grid;
+    double *values = terms->field[term].nodes, size;
+    HJ_TRY(hj_field_exchange(grid, values));
+    HJ_TRY(find_size(terms, term, &size));
+    return hj_check_smooth(terms->problem, terms->cuts, term, t, values, size);
 }
 
 /* Applies forms that never change, assembling them and freeing their terms at first use. */
@@ -88,7 +123,7 @@ static void make_weights(hj_terms *terms, int i, int j)
     hj_ghosted_block(terms->cuts, terms->first_order[0], at, samples.c);
     hj_ghosted_block(terms->cuts, terms->first_order[1], at, samples.d);
     hj_ghosted_block(terms->cuts, terms->field[HEJIIM_TERM_KAPPA], at, samples.kappa);
-    hj_nine_point_weights(&grid->x, &grid->y, i, j, &samples, &terms->weights[at]);
+    hj_nine_point_capped(&grid->x, &grid->y, i, j, &samples, most_peclet, &terms->weights[at]);
 }
 
 static hejiim_status make_operator(hj_terms *terms)
@@ -109,16 +144,20 @@ static hejiim_status make_operator(hj_terms *terms)
 hejiim_status hj_terms_update(hj_terms *terms, double t, bool *changed)
 {
     const hejiim_grid *grid = terms->problem->grid;
-    enum { OPERATOR, SOURCE };
-    double stale[2] = {0, 0};
+    double stale[FIELDS];
     HJ_TRY(hj_agree(grid->comm, sample_all(terms, t)));
     for (int term = 0; term < FIELDS; term++)
-        stale[term == HEJIIM_TERM_SOURCE ? SOURCE : OPERATOR] += terms->stale[term];
-    HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 2, stale));
-    *changed |= stale[OPERATOR] > 0;
-    if (stale[OPERATOR] > 0)
+        stale[term] = terms->stale[term];
+    HJ_TRY(hj_grid_reduce(grid, MPI_MAX, FIELDS, stale));
+    *changed = false;
+    for (hejiim_term term = 0; term < HEJIIM_TERM_SOURCE; term++)
+        if (stale[term] > 0) {
+            HJ_TRY(check_coefficient(terms, term, t));
+            *changed = true;
+        }
+    if (*changed)
         HJ_TRY(make_operator(terms));
-    if (stale[SOURCE] > 0)
+    if (stale[HEJIIM_TERM_SOURCE] > 0)
         HJ_TRY(extend(terms, terms->field[HEJIIM_TERM_SOURCE]));
     memset(terms->stale, 0, sizeof terms->stale);
     return HEJIIM_OK;

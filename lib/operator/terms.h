@@ -28,7 +28,10 @@ hejiim_status hj_terms_create(hj_arena *arena, hj_terms *terms);
 hejiim_status hj_terms_sample(hj_terms *terms, hejiim_term term, double t, double *field,
                               bool *changed);
 
-/* Collective. Brings everything to time t; sets *changed if a coefficient has. */
+/*
+ * Collective. Brings everything to time t; says whether a coefficient has changed, and with it
+ * the weights. Fails if a coefficient has a jump.
+ */
 hejiim_status hj_terms_update(hj_terms *terms, double t, bool *changed);
 
 void hj_terms_free(hj_terms *terms);

@@ -1,16 +1,14 @@
 #include "solve/fallback.h"
 
+#include "solve/residual.h"
+
 #include <float.h>
-#include <stdbool.h>
 
 /*
  * With factors, the iterations only make up for their round-off, and for the few rows in which
  * the preconditioner's matrix may differ. Without, each keeps two vectors, which sets the limit.
  */
 enum { MOST_WITH_FACTORS = 200, MOST_WITHOUT = 2000 };
-
-/* A matrix is as good as singular if rounding its entries can change the answer by this share. */
-static const double most_uncertainty = 1e-3;
 
 static PetscErrorCode choose_factors(KSP fallback)
 {
@@ -41,7 +39,7 @@ static PetscErrorCode is_regular(KSP fallback, Vec row_sizes, bool *regular)
     PetscCall(PCApply(factors, row_sizes, response));
     PetscCall(VecNorm(response, NORM_1, &sum)); /* a NaN can slip through a maximum */
     PetscCall(VecNorm(response, NORM_INFINITY, &largest));
-    *regular = sum < DBL_MAX && largest * DBL_EPSILON < most_uncertainty;
+    *regular = sum < DBL_MAX && largest * DBL_EPSILON < HJ_MOST_UNCERTAINTY;
     return VecDestroy(&response);
 }
 

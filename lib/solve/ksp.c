@@ -81,12 +81,18 @@ static PetscErrorCode accept_any_pivot(PC pc)
     return given ? 0 : PCFactorSetZeroPivot(pc, 0);
 }
 
+PetscErrorCode hj_pc_choose_ilu(PC pc)
+{
+    int ranks;
+    PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)pc), &ranks));
+    PetscCall(PCSetType(pc, ranks > 1 ? PCBJACOBI : PCILU));
+    return accept_any_pivot(pc);
+}
+
 static PetscErrorCode create(MPI_Comm comm, const char *prefix, const char *name, double tolerance,
                              KSP *ksp)
 {
     PC pc;
-    int ranks;
-    PetscCallMPI(MPI_Comm_size(comm, &ranks));
     PetscCall(KSPCreate(comm, ksp));
     PetscCall(attach_record(*ksp));
     PetscCall(KSPSetOptionsPrefix(*ksp, prefix));
@@ -94,8 +100,7 @@ static PetscErrorCode create(MPI_Comm comm, const char *prefix, const char *name
     PetscCall(KSPSetType(*ksp, KSPBCGS));
     PetscCall(KSPSetTolerances(*ksp, tolerance, 0, PETSC_MAX_REAL, PETSC_DEFAULT));
     PetscCall(KSPGetPC(*ksp, &pc));
-    PetscCall(PCSetType(pc, ranks > 1 ? PCBJACOBI : PCILU));
-    return accept_any_pivot(pc);
+    return hj_pc_choose_ilu(pc);
 }
 
 hejiim_status hj_ksp_create(MPI_Comm comm, const char *prefix, const char *name, double tolerance,
@@ -220,8 +225,7 @@ static PetscErrorCode try_fallback(KSP ksp, record *self, Vec rhs, Vec solution,
     *iterations += taken;
     *result = holds ? SOLVED : UNSOLVED;
     self->fallbacks += holds;
-    if (holds || self->reason >= 0)
-        self->reason = holds ? KSP_CONVERGED_RTOL : KSP_DIVERGED_BREAKDOWN;
+    self->reason = holds ? KSP_CONVERGED_RTOL : KSP_DIVERGED_BREAKDOWN;
     /* A shell changes without telling, so its next solve starts with the chosen solver again. */
     return self->residual.row_sizes ? 0 : KSPDestroy(&self->fallback);
 }

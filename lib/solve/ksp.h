@@ -14,6 +14,9 @@ enum { HJ_PREFIX_SIZE = 64 };
 /* Copies a user's options prefix after checking that PETSc will take it. */
 hejiim_status hj_set_prefix(char destination[HJ_PREFIX_SIZE], const char *prefix);
 
+/* Makes it ILU, one block per rank. */
+PetscErrorCode hj_pc_choose_ilu(PC pc);
+
 /*
  * BiCGStab with ILU (one block per rank), under the options prefix `prefix` + `name`, with no
  * absolute tolerance. The caller adjusts it and then calls KSPSetFromOptions(), so that the user's

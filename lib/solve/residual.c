@@ -11,9 +11,9 @@ static const double least_tolerance = 50 * DBL_EPSILON;
 
 /*
  * The answer to a singular system is so large that any residual is small beside it. So the residual
- * must also be this small beside the right side, or with a loose tolerance, that many times it.
+ * must also be within HJ_MOST_UNCERTAINTY of the right side, or within this many tolerances of it.
  */
-static const double most_of_right_side = 1e-4, most_tolerances = 1e6;
+static const double most_tolerances = 1e6;
 
 PetscErrorCode hj_residual_update(hj_residual *residual, Mat matrix)
 {
@@ -48,7 +48,7 @@ PetscErrorCode hj_residual_check(hj_residual *residual, Vec rhs, Vec solution, d
     if (residual->row_sizes)
         PetscCall(VecNorm(solution, NORM_2, &answer));
     *holds = left <= slack * fmax(tolerance, least_tolerance) * (right + answer) &&
-             left <= fmax(most_of_right_side, most_tolerances * tolerance) * right;
+             left <= fmax(HJ_MOST_UNCERTAINTY, most_tolerances * tolerance) * right;
     return 0;
 }
 

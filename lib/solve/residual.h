@@ -8,6 +8,9 @@
 #include <petscmat.h>
 #include <stdbool.h>
 
+/* A system is as good as singular if rounding its entries could change its answer by this share. */
+#define HJ_MOST_UNCERTAINTY 1e-3
+
 /* Starts zeroed. */
 typedef struct hj_residual {
     Mat matrix;    /* not owned */

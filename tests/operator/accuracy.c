@@ -16,6 +16,7 @@ static double error_of(manufactured *m, bool unsteady)
     else
         OK(hejiim_elliptic_solve(elliptic));
     const double error = largest_error(m, elliptic, parabolic);
+    ck_assert_int_eq(fallbacks_of(elliptic, parabolic), 0);
     hejiim_elliptic_destroy(&elliptic);
     hejiim_parabolic_destroy(&parabolic);
     end(m);
@@ -181,9 +182,9 @@ static void point_errors(const manufactured *m, hejiim_elliptic *elliptic, doubl
             double distance;
             OK(hejiim_interface_find_nearest(shape, x[k], y[k], &distance, NULL, NULL));
             const medium *in = &m->media[region == HEJIIM_ANY_REGION ? distance < 0 : region];
-            *of_value = fmax(*of_value, fabs(u[0][k] - exact(in, 0, x[k], y[k], 0, 0)));
-            *of_gradient = fmax(*of_gradient, hypot(u[1][k] - exact(in, 0, x[k], y[k], 1, 0),
-                                                    u[2][k] - exact(in, 0, x[k], y[k], 0, 1)));
+            *of_value = worse(*of_value, fabs(u[0][k] - exact(in, 0, x[k], y[k], 0, 0)));
+            *of_gradient = worse(*of_gradient, hypot(u[1][k] - exact(in, 0, x[k], y[k], 1, 0),
+                                                     u[2][k] - exact(in, 0, x[k], y[k], 0, 1)));
         }
     }
     hejiim_interface_destroy(&shape);

@@ -306,6 +306,21 @@ static inline size_t node_count(const hejiim_grid *grid)
     return (size_t)nx * ny;
 }
 
+/* The larger of two errors. Unlike fmax(), it does not lose a NaN. */
+static inline double worse(double error, double other)
+{
+    return isnan(other) ? INFINITY : fmax(error, other);
+}
+
+/* Of whichever solver is not null. A fallback would hide that the chosen solver has failed. */
+static inline long fallbacks_of(const hejiim_elliptic *elliptic, const hejiim_parabolic *parabolic)
+{
+    long count;
+    OK(elliptic ? hejiim_elliptic_get_fallbacks(elliptic, &count)
+                : hejiim_parabolic_get_fallbacks(parabolic, &count));
+    return count;
+}
+
 /* The largest error over the nodes, of whichever solver is not null. */
 static inline double largest_error(const manufactured *m, hejiim_elliptic *elliptic,
                                    hejiim_parabolic *parabolic)
@@ -325,8 +340,8 @@ static inline double largest_error(const manufactured *m, hejiim_elliptic *ellip
         OK(hejiim_parabolic_get_regions(parabolic, count, region));
     }
     for (size_t k = 0; k < count; k++) {
-        const double miss = fabs(u[k] - exact(&m->media[region[k]], t, x[k / ny], y[k % ny], 0, 0));
-        error = miss <= error ? error : isnan(miss) ? INFINITY : miss;
+        const double right = exact(&m->media[region[k]], t, x[k / ny], y[k % ny], 0, 0);
+        error = worse(error, fabs(u[k] - right));
     }
     free(u);
     free(region);

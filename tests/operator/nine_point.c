@@ -1,4 +1,4 @@
-#include "support.h"
+#include "manufactured.h"
 
 #include "grid/grid.h"
 #include "operator/nine_point.h"
@@ -37,7 +37,7 @@ START_TEST(weights_are_of_fourth_order_on_even_and_stretched_axes)
         OK(hejiim_grid_create_stretched(box, _i ? fine : box, h, 0.7 * h, rates, &grid));
         for (int i = 1; i < grid->x.n - 1; i++)
             for (int j = 1; j < grid->y.n - 1; j++)
-                error[level] = fmax(error[level], truncation_error(grid, i, j));
+                error[level] = worse(error[level], truncation_error(grid, i, j));
         hejiim_grid_destroy(&grid);
     }
     ck_assert_double_gt(observed_order(3, spacing, error), 3.7);

@@ -74,6 +74,7 @@ END_TEST
 /* The calls that the two solvers share, on a handle s that has a solution with a solid in it. */
 #define CHECK_SHARED_CALLS(kind, s)                                                                \
     do {                                                                                           \
+        long count;                                                                                \
         const char *reason;                                                                        \
         const double far = 1.5, edge = 0.95;                                                       \
         KSP ksp;                                                                                   \
@@ -88,6 +89,10 @@ END_TEST
         BAD(kind##_set_options_prefix(s, NULL), "prefix");                                         \
         BAD(kind##_set_options_prefix(s, "-a"), "prefix");                                         \
         BAD(kind##_get_work(NULL, NULL, NULL, NULL), "is null");                                   \
+        BAD(kind##_get_fallbacks(NULL, &count), "is null");                                        \
+        BAD(kind##_get_fallbacks(s, NULL), "count is null");                                       \
+        BAD(kind##_get_cell_peclet(NULL, u), "is null");                                           \
+        BAD(kind##_get_cell_peclet(s, NULL), "peclet is null");                                    \
         BAD(kind##_get_stop_reason(NULL, &reason), "is null");                                     \
         BAD(kind##_get_stop_reason(s, NULL), "reason is null");                                    \
         BAD(kind##_get_ksp(NULL, &ksp), "is null");                                                \

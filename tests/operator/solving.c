@@ -30,6 +30,7 @@ static void run_on(MPI_Comm comm, hejiim_preconditioner preconditioner, double r
     OK(hejiim_parabolic_set_preconditioner(heat, preconditioner));
     OK(hejiim_parabolic_advance(heat, 0.02, 0.01));
     ck_assert_double_lt(largest_error(&m, NULL, heat), 5e-4);
+    ck_assert_int_eq(fallbacks_of(NULL, heat), 0);
     OK(hejiim_parabolic_get_solution(heat, NODES, result));
     OK(hejiim_parabolic_evaluate(heat, 0, 1, &x, &y, result + NODES, result + NODES + 1,
                                  result + NODES + 2));
@@ -67,13 +68,14 @@ START_TEST(multigrid_iterations_barely_grow)
             add_physical(&m, star(), 0);
         else
             add_solid(&m, star(), 0, _i - 2);
-        m.media[_i % 2].size = 1000;
+        m.media[_i == 1].size = 1000;
         set_side(&m, HEJIIM_TOP, HEJIIM_NEUMANN);
         hejiim_elliptic *elliptic = make_elliptic(&m);
         OK(hejiim_elliptic_set_preconditioner(elliptic, HEJIIM_PRECONDITIONER_MULTIGRID));
         OK(hejiim_elliptic_set_tolerance(elliptic, 1e-12, 40));
         OK(hejiim_elliptic_solve(elliptic));
         OK(hejiim_elliptic_get_work(elliptic, &iterations[level], NULL, NULL));
+        ck_assert_int_eq(fallbacks_of(elliptic, NULL), 0);
         ck_assert_double_lt(largest_error(&m, elliptic, NULL), level ? 1e-4 : 1e-2);
         hejiim_elliptic_destroy(&elliptic);
         end(&m);
@@ -93,6 +95,7 @@ START_TEST(multigrid_converges_beside_a_long_straight_interface)
     OK(hejiim_elliptic_set_preconditioner(elliptic, HEJIIM_PRECONDITIONER_MULTIGRID));
     OK(hejiim_elliptic_set_tolerance(elliptic, 1e-12, 20));
     OK(hejiim_elliptic_solve(elliptic));
+    ck_assert_int_eq(fallbacks_of(elliptic, NULL), 0);
     ck_assert_double_lt(largest_error(&m, elliptic, NULL), 1e-7);
     hejiim_elliptic_destroy(&elliptic);
     end(&m);
@@ -110,7 +113,8 @@ static hejiim_parabolic *make_noisy(int variant, unsigned short seed[3], double 
     const double x = 0.1 * erand48(seed), y = 0.1 * erand48(seed), height = 0.1 * erand48(seed);
     OK(hejiim_interface_create_cactus(x, y, 0.5, height, 3 + variant % 3, &shape));
     OK(variant < 3 ? hejiim_jump_create_physical(NULL, NULL, NULL, &jump)
-                   : hejiim_jump_create_solid(variant - 3, 0, NULL, NULL, &jump));
+                   : hejiim_jump_create_solid(variant - 3, variant == 5 ? robin_alpha : 0, NULL,
+                                              NULL, &jump));
     OK(hejiim_problem_create(grid, &problem));
     OK(hejiim_problem_add_interface(problem, shape, jump, NULL));
     OK(hejiim_problem_set_constant(problem, variant % 2, HEJIIM_TERM_BETA, variant < 2 ? 1e-3 : 1));
@@ -139,11 +143,13 @@ START_TEST(noise_decays_under_steps_of_every_length)
 {
     static double u[NODES];
     unsigned short seed[3] = {1, 2, _i};
-    hejiim_parabolic *heat = make_noisy(_i % 5, seed, u);
-    const double before = rms(heat, u);
-    for (int step = 0; step < 30; step++)
-        OK(hejiim_parabolic_step(heat, 1e-5 * pow(5, floor(step / 6.0))));
-    ck_assert_double_lt(rms(heat, u), before);
+    hejiim_parabolic *heat = make_noisy(_i, seed, u);
+    for (int length = 0; length < 5; length++) {
+        const double before = rms(heat, u);
+        for (int step = 0; step < 6; step++)
+            OK(hejiim_parabolic_step(heat, 1e-5 * pow(5, length)));
+        ck_assert_double_lt(rms(heat, u), before);
+    }
     hejiim_parabolic_destroy(&heat);
 }
 END_TEST
@@ -223,6 +229,7 @@ START_TEST(a_host_solves_the_elliptic_system)
     composite(&m, even_grid(CELLS, CELLS));
     hejiim_elliptic *ours = make_elliptic(&m), *theirs = make_elliptic(&m);
     OK(hejiim_elliptic_solve(ours));
+    ck_assert_int_eq(fallbacks_of(ours, NULL), 0);
     OK(hejiim_elliptic_get_stop_reason(ours, &reason));
     ck_assert_str_eq(reason, "CONVERGED_RTOL");
     OK(hejiim_elliptic_get_ksp(ours, &ksp));
@@ -270,7 +277,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, all_ranks_together_get_what_each_gets_alone, 0, 2);
     tcase_add_loop_test(tests, multigrid_iterations_barely_grow, 0, 4);
     tcase_add_test(tests, multigrid_converges_beside_a_long_straight_interface);
-    tcase_add_loop_test(tests, noise_decays_under_steps_of_every_length, 0, 5);
+    tcase_add_loop_test(tests, noise_decays_under_steps_of_every_length, 0, 6);
     tcase_add_test(tests, tr_bdf2_damps_what_crank_nicolson_leaves);
     tcase_add_loop_test(tests, the_matrix_is_kept_until_it_changes, 0, 2);
     tcase_add_test(tests, a_host_solves_the_elliptic_system);
