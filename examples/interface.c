@@ -167,7 +167,7 @@ int main(int argc, char **argv)
     TRY(hejiim_elliptic_get_work(elliptic, &iterations, NULL, NULL));
     TRY(hejiim_elliptic_get_fallbacks(elliptic, &fallbacks));
     if (fallbacks > 0)
-        example_note("warning: BiCGStab could not finish, so a direct solver did");
+        example_note("warning: the iteration did not converge, so a direct solver took over");
     example_result("max_error", comparison_end(&result, exact, shape));
     example_result("iterations", (double)iterations);
 

@@ -23,8 +23,8 @@ static const double least_jump = 0.01;
 static const double least_miss = 0.002;
 
 /*
- * The scheme differences β, so a smooth β too must be resolved. Across layers with faces like tanh,
- * the flux was within 2% up to this miss at contrasts up to 100, and up to 28% off at twice it.
+ * The scheme differences β, so a smooth β too must be resolved. Across layers with faces like tanh
+ * and contrasts up to 100, the flux was within 2.2% up to this miss, and up to 12% off at twice it.
  */
 static const double most_miss_of_beta = 0.05;
 

@@ -1,7 +1,9 @@
 """The examples of interface problems against exact solutions. Usage: interfaces.py DIRECTORY"""
 
+import os
 import sys
 import unittest
+from unittest import mock
 
 import numpy as np
 
@@ -41,6 +43,15 @@ class Interfaces(Case):
             self.skipTest("no C++ compiler")
         for ranks in (1, 2):
             self.assert_close(self.results("embed", ranks)["inner_field"], 1 / 3, 1e-4)
+
+    def test_a_solve_that_falls_back_is_right_and_warns(self):
+        line = "interface --case 2 --n 40"
+        error = self.results(line)["max_error"]
+        self.assertNotIn("warning", self.notes)
+        unstable = "-elliptic_ksp_type richardson -elliptic_pc_type none"
+        with mock.patch.dict(os.environ, PETSC_OPTIONS=unstable):
+            self.assert_close(self.results(line)["max_error"], error, 1e-3)
+        self.assertIn("warning", self.notes)
 
     def test_a_grid_that_is_too_coarse_is_refused(self):
         self.assert_refused("interface --case star --n 8", "refine the grid")
