@@ -171,8 +171,7 @@ static hj_monotone_ghost monotone_ghost(const hj_corrections *corrections, int k
                                 beta_on(corrections, k, false));
 }
 
-/* It names only nodes that the fits name too, so the matrix's pattern does not depend on the drift.
- */
+/* It names only nodes that the fits name too, so the drift never changes the matrix's pattern. */
 static hejiim_status add_monotone(hj_corrections *corrections, int k, double share)
 {
     const hejiim_grid *grid = corrections->cuts->partition->grid;

@@ -3,8 +3,7 @@
 #include "base/machine.h"
 #include "numerics/bernoulli.h"
 
-/* A node is taken to lie at least this share of its link from the interface, to bound the weights.
- */
+/* To bound the weights, a node counts as at least this share of its link from the interface. */
 static const double least_part = 0.01;
 
 /* Where the normal from a cut's point leaves its cell on one side: a mean of two nodes. */
@@ -13,8 +12,7 @@ typedef struct {
     double weight[2], depth;
 } foothold;
 
-/* Along one axis: the line of the cell that the normal heads for, the other, and how far it goes.
- */
+/* On one axis, the cell's lines ahead of the normal and behind it, and the run to the first. */
 static double run_to_line(const hj_axis *axis, int own, int other, double from, double direction,
                           int lines[2])
 {

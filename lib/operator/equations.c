@@ -313,8 +313,7 @@ static PetscErrorCode make_right_side(hj_equations *self, const hj_stage *stage)
     return VecRestoreArrayWrite(self->right_side, &values);
 }
 
-/* Under strong drift the ghosts depend on the coefficients, so a stage that reads the past's
- * remakes them. */
+/* Strong drift changes the ghosts, so those of the past are made again if the stage reads them. */
 static hejiim_status set_terms(hj_equations *self, const hj_stage *stage)
 {
     bool changed = false;

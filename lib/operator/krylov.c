@@ -63,27 +63,24 @@ hejiim_status hj_krylov_get_work(const hj_krylov *krylov, long *latest, long *to
 
 /*
  * With no Dirichlet condition the level of u may be held only weakly. Multigrid then turns any
- * residual into a huge constant, behind which BiCGStab would see nothing else; so it is shown the
- * plain residual. A user's choice of method, side or norm stands.
+ * residual into a huge constant, behind which BiCGStab would see nothing else. Its flexible form
+ * preconditions from the right, and so sees the plain residual. A user's side or norm stands.
  */
 static PetscErrorCode precondition_from_right(KSP ksp)
 {
-    const char *prefix;
-    PetscBool usual, side_given, norm_given;
-    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPBCGS, &usual));
-    PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
-    PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_pc_side", &side_given));
-    PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_norm_type", &norm_given));
-    return usual && !side_given && !norm_given ? KSPSetPCSide(ksp, PC_RIGHT) : 0;
+    bool side_given, norm_given;
+    PetscCall(hj_has_option((PetscObject)ksp, "-ksp_pc_side", &side_given));
+    PetscCall(hj_has_option((PetscObject)ksp, "-ksp_norm_type", &norm_given));
+    return side_given || norm_given ? 0 : KSPSetType(ksp, KSPFBCGS);
 }
 
 static PetscErrorCode configure(hj_krylov *krylov)
 {
     PetscCall(KSPSetTolerances(krylov->ksp, krylov->tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
                                krylov->most_iterations));
-    PetscCall(KSPSetFromOptions(krylov->ksp));
-    const bool multigrid = krylov->preconditioner == HEJIIM_PRECONDITIONER_MULTIGRID;
-    return multigrid && !krylov->equations->any_held ? precondition_from_right(krylov->ksp) : 0;
+    if (krylov->preconditioner == HEJIIM_PRECONDITIONER_MULTIGRID && !krylov->equations->any_held)
+        PetscCall(precondition_from_right(krylov->ksp));
+    return KSPSetFromOptions(krylov->ksp);
 }
 
 static hejiim_status create_ksp(hj_krylov *krylov)
@@ -124,8 +121,8 @@ static hejiim_status explain_singular(void)
     char finding[HJ_MESSAGE_SIZE];
     snprintf(finding, sizeof finding, "%s", hejiim_error_message());
     return HJ_FAIL(HEJIIM_ERROR_SOLVER,
-                   "%s. Look for a part of the medium that only given fluxes, a far poorer "
-                   "conductor or an outward flow surround, or for a positive kappa at resonance",
+                   "%s. Look for a part of the medium that is surrounded by given fluxes or by a "
+                   "far poorer conductor, or for a positive kappa at resonance",
                    finding);
 }
 
@@ -202,8 +199,7 @@ static hejiim_status solve_by_host(hj_krylov *krylov)
                          : HEJIIM_OK);
 }
 
-/* Sets the unknown to the guess, or to zero if that is the answer: a host's solver may not see it.
- */
+/* Sets the unknown to the guess, or to zero if that is the answer, for a host's solver too. */
 static PetscErrorCode start_from(hj_krylov *krylov, const double *field)
 {
     Vec right_side = krylov->equations->right_side;

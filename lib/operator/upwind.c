@@ -16,8 +16,7 @@ static double share_at(double peclet)
     return hj_ramp((peclet - first_peclet) / (last_peclet - first_peclet));
 }
 
-/* The drift along an axis across the cell of node (i, j), over β; 0 in a solid, where β is 0 too.
- */
+/* The drift along an axis across the cell of node (i, j), over β; 0 in a solid. */
 static double peclet_along(const hj_terms *terms, int axis, int i, int j)
 {
     const hejiim_grid *grid = terms->problem->grid;
@@ -90,8 +89,7 @@ static hejiim_status share_sides(const hj_terms *terms, hj_box_rows *box)
     return HEJIIM_OK;
 }
 
-/* Adds Scharfetter and Gummel's difference along an axis, which is exact for constant β and drift.
- */
+/* Adds Scharfetter and Gummel's difference along an axis; it is exact for constant β and drift. */
 static void add_fitted_difference(const double *x, double beta, double drift, double share,
                                   double *centre, ptrdiff_t stride)
 {

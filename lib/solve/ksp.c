@@ -42,6 +42,17 @@ hejiim_status hj_set_prefix(char destination[HJ_PREFIX_SIZE], const char *prefix
     return HEJIIM_OK;
 }
 
+PetscErrorCode hj_has_option(PetscObject object, const char *name, bool *given)
+{
+    const char *prefix;
+    PetscBool found = PETSC_FALSE;
+    *given = false;
+    PetscCall(PetscObjectGetOptionsPrefix(object, &prefix));
+    PetscCall(PetscOptionsHasName(NULL, prefix, name, &found));
+    *given = found;
+    return 0;
+}
+
 static PetscErrorCode destroy_record(void *pointer)
 {
     record *self = pointer;
@@ -74,10 +85,8 @@ static record *record_of(KSP ksp)
 /* PETSc takes a pivot below an absolute size for zero. That size stays only if the user gave it. */
 static PetscErrorCode accept_any_pivot(PC pc)
 {
-    const char *prefix;
-    PetscBool given;
-    PetscCall(PCGetOptionsPrefix(pc, &prefix));
-    PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_factor_zeropivot", &given));
+    bool given;
+    PetscCall(hj_has_option((PetscObject)pc, "-pc_factor_zeropivot", &given));
     return given ? 0 : PCFactorSetZeroPivot(pc, 0);
 }
 
@@ -169,16 +178,6 @@ static PetscErrorCode follow_matrix(KSP ksp, record *self)
     return 0;
 }
 
-static PetscErrorCode limit_is_users(KSP ksp, const record *self, bool *users)
-{
-    const char *prefix;
-    PetscBool given;
-    PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
-    PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_max_it", &given));
-    *users = given || self->honour_limit;
-    return 0;
-}
-
 /*
  * The residual that a Krylov method updates drifts from the true one. A second run from a nearly
  * right answer starts from the true one, and mostly mends that in a few iterations.
@@ -188,7 +187,7 @@ static PetscErrorCode try_chosen(KSP ksp, record *self, Vec rhs, Vec solution, l
 {
     enum { RUNS = 2 };
     PetscReal tolerance;
-    bool holds = false, at_limit = false;
+    bool holds = false, limit_given;
     PetscCall(KSPGetTolerances(ksp, &tolerance, NULL, NULL, NULL));
     for (int k = 0; k < RUNS && !holds; k++) {
         hj_watched run;
@@ -201,9 +200,12 @@ static PetscErrorCode try_chosen(KSP ksp, record *self, Vec rhs, Vec solution, l
         if (!holds)
             PetscCall(hj_residual_check(&self->residual, rhs, solution, tolerance, &holds));
     }
-    if (self->reason == KSP_DIVERGED_ITS)
-        PetscCall(limit_is_users(ksp, self, &at_limit));
-    *result = holds ? SOLVED : at_limit ? AT_LIMIT : UNSOLVED;
+    *result = holds ? SOLVED : UNSOLVED;
+    if (self->reason != KSP_DIVERGED_ITS)
+        return 0;
+    PetscCall(hj_has_option((PetscObject)ksp, "-ksp_max_it", &limit_given));
+    if (limit_given || self->honour_limit)
+        *result = AT_LIMIT;
     return 0;
 }
 

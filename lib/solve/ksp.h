@@ -14,6 +14,9 @@ enum { HJ_PREFIX_SIZE = 64 };
 /* Copies a user's options prefix after checking that PETSc will take it. */
 hejiim_status hj_set_prefix(char destination[HJ_PREFIX_SIZE], const char *prefix);
 
+/* Whether the user has given an option, such as "-ksp_max_it", under the object's prefix. */
+PetscErrorCode hj_has_option(PetscObject object, const char *name, bool *given);
+
 /* Makes it ILU, one block per rank. */
 PetscErrorCode hj_pc_choose_ilu(PC pc);
 

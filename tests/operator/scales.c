@@ -107,8 +107,26 @@ START_TEST(multigrid_finds_a_weakly_cooled_plate_in_few_iterations)
 }
 END_TEST
 
-/* With u = 0 on a circle of radius 0.85, a heated disc of radius 0.4 and great β is all at this u.
- */
+/* PETSc's plain BiCGStab, preconditioned from the right, would add the library's last guess. */
+START_TEST(a_host_may_run_that_solver_after_the_library)
+{
+    const double x = -1, y = 0;
+    double u;
+    KSP ksp;
+    Vec right_side, solution;
+    hejiim_elliptic *elliptic = cooled_plate(24, 1, 1);
+    OK(hejiim_elliptic_solve(elliptic));
+    OK(hejiim_elliptic_solve(elliptic));
+    OK(hejiim_elliptic_get_ksp(elliptic, &ksp));
+    OK(hejiim_elliptic_get_system(elliptic, NULL, &right_side, &solution));
+    ck_assert(!VecSet(solution, 0) && !KSPSolve(ksp, right_side, solution));
+    OK(hejiim_elliptic_evaluate(elliptic, 0, 1, &x, &y, &u, NULL, NULL));
+    CLOSE(u, 4.0, 1e-9);
+    hejiim_elliptic_destroy(&elliptic);
+}
+END_TEST
+
+/* A heated vessel of radius 0.85 has u = 0 on its wall. A disc of great β in it has one level. */
 START_TEST(an_extreme_contrast_is_solved_rightly_or_refused)
 {
     const double level = (0.85 * 0.85 - 0.4 * 0.4) / 4;
@@ -218,6 +236,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_solution_does_not_depend_on_the_one_before, 0, 2);
     tcase_add_test(tests, a_decaying_mode_keeps_its_rate_at_every_size);
     tcase_add_loop_test(tests, multigrid_finds_a_weakly_cooled_plate_in_few_iterations, 0, 2);
+    tcase_add_test(tests, a_host_may_run_that_solver_after_the_library);
     tcase_add_loop_test(tests, an_extreme_contrast_is_solved_rightly_or_refused, 0, 4);
     tcase_add_test(tests, an_indefinite_problem_falls_back_and_says_so);
     tcase_add_loop_test(tests, a_bad_option_on_one_rank_fails_on_all_and_can_be_mended, 0, 2);

@@ -56,14 +56,16 @@ static hejiim_problem *carried_heat(int variant, double *speed)
 START_TEST(strong_drift_stays_bounded_settles_and_is_reported)
 {
     const double peclet[] = {20, 9, 1000, 300, 50, 14};
-    double speed = peclet[_i] / spacing, reported[2], largest = 0, apart = 0;
+    const double full_speed = peclet[_i] / spacing;
+    double speed = full_speed, reported[2], largest = 0, apart = 0;
     hejiim_problem *problem = carried_heat(_i, &speed);
     hejiim_parabolic *heat;
     hejiim_elliptic *elliptic;
     OK(hejiim_parabolic_create(problem, 0, &heat));
     OK(hejiim_parabolic_set_stepping(heat, HEJIIM_TR_BDF2));
     for (int step = 0; step < 70; step++) {
-        OK(hejiim_parabolic_step(heat, (step < 50 ? 2 : 50) * spacing / speed));
+        speed = step > 0 ? full_speed : 0; /* a flow round the disc starts after the first step */
+        OK(hejiim_parabolic_step(heat, (step < 50 ? 2 : 50) * spacing / full_speed));
         OK(hejiim_parabolic_get_solution(heat, NODES, u));
         for (int k = 0; k < NODES; k++)
             largest = worse(largest, fabs(u[k]));
