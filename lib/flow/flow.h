@@ -9,6 +9,7 @@
 #include "flow/contour.h"
 #include "flow/lines.h"
 #include "grid/field.h"
+#include "solve/outlet.h"
 
 /* Levels in time. A step works on HJ_NEXT alone, and moves all along only if it succeeds. */
 enum { HJ_NEXT, HJ_NOW, HJ_PAST, HJ_OLDEST, HJ_LEVELS };
@@ -39,7 +40,7 @@ typedef struct hj_clock {
     double chosen_dt;    /* for stability */
     double peak_rate;    /* over the steps since it was last reviewed, */
     int calm_steps;      /* which are this many */
-    double outlet_speed; /* in the outlet's rule */
+    double outlet_speed; /* in the operator's rule for the outlet */
     double drive, gain;  /* the largest speed imposed, and the flow's answer to it at first */
     double usual_speed;  /* a slow average of the largest speed */
 } hj_clock;
@@ -151,6 +152,9 @@ struct hejiim_flow {
     hj_arena arena;
     hj_differences dx, dy;
     double *column_work, *spring_work;
+    hj_basis bases[2]; /* of the x and y axes, each made only if it is needed */
+    hj_outlet outlet;
+    double *outlet_lines; /* room for two sets */
     hj_stokes_solver *solver;
     hj_stokes_problem problem;
     struct hj_implicit *implicit;
@@ -228,6 +232,9 @@ static inline double hj_vorticity_floor(const hejiim_flow *flow)
 
 hejiim_status hj_sides_allocate(hejiim_flow *flow);
 
+/* The side that is an outlet, or −1. */
+int hj_sides_outlet(const hejiim_flow *flow);
+
 /* Finds the velocity and ψ on the sides, and the data of all but an outlet. Not collective. */
 hejiim_status hj_sides_evaluate(hejiim_flow *flow, double t);
 
@@ -235,9 +242,23 @@ hejiim_status hj_sides_evaluate(hejiim_flow *flow, double t);
 double hj_sides_speed(const hejiim_flow *flow);
 double hj_sides_outflow(const hejiim_flow *flow);
 
-/* Collective. Sets the problem's rules, and the outlet's data. Null weights mean the start. */
-hejiim_status hj_sides_set_rules(hejiim_flow *flow, const hj_time_weights *weights,
-                                 double outlet_speed);
+/* Also after that: how much the upright side decides at its corner with the other, from 0 to 1. */
+double hj_corner_share(const hejiim_flow *flow, hejiim_side upright, hejiim_side level);
+
+/* ---- outflow.c ---- */
+
+/* Collective. Makes the modes of an axis, 0 for x or 1 for y, unless the flow has them. */
+hejiim_status hj_flow_find_basis(hejiim_flow *flow, int axis);
+
+/* Collective. Gives the problem its outlet, if a side is one. */
+hejiim_status hj_outflow_create(hejiim_flow *flow);
+
+/* Collective. Sets the outlet's data for a step, once the sides are evaluated and the operator set.
+ */
+hejiim_status hj_outflow_set_data(hejiim_flow *flow, const hj_time_weights *weights);
+
+/* Collective. Does that for the start, from the initial vorticity at HJ_NEXT. */
+hejiim_status hj_outflow_set_first_data(hejiim_flow *flow);
 
 /* ---- motion.c ---- */
 

@@ -128,25 +128,38 @@ static PetscErrorCode store_nine_point(const hejiim_flow *flow, int i, int j, do
                         INSERT_VALUES);
 }
 
+static PetscErrorCode store_outlet(const hejiim_flow *flow, row *r, hejiim_side side, int along)
+{
+    double weights[HJ_OUTLET_LINES][3];
+    const double rhs =
+        hj_outlet_vorticity_row(&flow->problem.op, flow->problem.data[side], along, weights);
+    for (int k = 0; k < 3 * HJ_OUTLET_LINES; k++) {
+        const hj_node node = hj_side_node(flow->grid, side, along + k % 3 - 1, k / 3);
+        add(r, node.i * flow->grid->y.n + node.j, weights[k / 3][k % 3]);
+    }
+    return store(flow, r, rhs);
+}
+
 /*
  * The side's rule for ζ. A no-slip side takes the predicted ζ instead: its rule would set the
  * predicted ψ against the side's true one, and divide the difference by h².
  */
-static PetscErrorCode store_side(const hejiim_flow *flow, hejiim_side side, int along)
+static PetscErrorCode store_side(const hejiim_flow *flow, hj_node node)
 {
     const hejiim_grid *grid = flow->grid;
-    const hj_node node = hj_side_node(grid, side, along, 0);
+    const hj_stokes_operator *op = &flow->problem.op;
+    int along;
+    const int ruling = hj_ruling_side(op, grid, node, &along);
     row r = {0};
-    double rhs = flow->problem.data[side][2 * along + HJ_ZETA];
-    add(&r, node.i * grid->y.n + node.j, 1);
-    if (flow->problem.op.rule[side][0].at[HJ_ZETA][HJ_PSI] != 0)
-        return store(flow, &r, flow->levels[HJ_NEXT].zeta[hj_at(grid, node.i, node.j)]);
-    for (int k = 0; k < HJ_RULE_DEPTH; k++) {
-        const hj_node inner = hj_side_node(grid, side, along, k + 1);
-        add(&r, inner.i * grid->y.n + inner.j,
-            -flow->problem.op.rule[side][k].at[HJ_ZETA][HJ_ZETA]);
-    }
-    return store(flow, &r, rhs);
+    add(&r, node.i * grid->y.n + node.j, 0);
+    if (hj_is_outlet(op, ruling))
+        return store_outlet(flow, &r, ruling, along);
+    const int side = hj_side_of(grid, node, &along);
+    r.weight[0] = 1;
+    return store(flow, &r,
+                 hj_rule_unknowns(op, ruling) > 0
+                     ? flow->levels[HJ_NEXT].zeta[hj_at(grid, node.i, node.j)]
+                     : flow->problem.data[side][2 * along + HJ_ZETA]);
 }
 
 /*
@@ -265,7 +278,7 @@ static PetscErrorCode assemble(const hejiim_flow *flow, const hj_time_weights *w
                 PetscCall(store(flow, &(row){1, {i * grid->y.n + j}, {1}},
                                 flow->levels[HJ_NEXT].zeta[at]));
             else if (side >= 0)
-                PetscCall(store_side(flow, side, along));
+                PetscCall(store_side(flow, (hj_node){i, j}));
             else if (self->role[at] == 0 && is_beside_no_slip(flow, i, j))
                 PetscCall(store_beside_side(flow, w, i, j));
             else if (self->role[at] == 0)

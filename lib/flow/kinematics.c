@@ -69,8 +69,14 @@ static double five_point(const double weights[5], const double *start, ptrdiff_t
     return sum;
 }
 
-/* What the side gives, and the rest from ψ. The bottom and top come last and take the corners. */
-static void side_velocity(const hejiim_flow *flow, int level, hejiim_side side)
+static void set_velocity(const hejiim_flow *flow, int level, hj_node node, hj_point velocity)
+{
+    flow->u[level][hj_at(flow->grid, node.i, node.j)] = velocity.x;
+    flow->v[level][hj_at(flow->grid, node.i, node.j)] = velocity.y;
+}
+
+/* At an owned node of a side: what the side gives, and the rest from ψ. */
+static inline hj_point velocity_on(const hejiim_flow *flow, int level, hejiim_side side, hj_node p)
 {
     const hejiim_grid *grid = flow->grid;
     const hj_side *s = &flow->sides[side];
@@ -78,22 +84,39 @@ static void side_velocity(const hejiim_flow *flow, int level, hejiim_side side)
     const bool normal_given = s->kind != HEJIIM_OUTLET;
     const bool tangential_given = s->kind == HEJIIM_INLET || s->kind == HEJIIM_NO_SLIP_WALL;
     const double *psi = flow->levels[level].psi;
-    for (int k = 0; k < (upright ? grid->y.n : grid->x.n); k++) {
+    const int k = upright ? p.j : p.i;
+    return (hj_point){(upright ? normal_given : tangential_given)
+                          ? s->u[k]
+                          : five_point(flow->dy.five[p.j],
+                                       psi + hj_at(grid, p.i, hj_five_start(&grid->y, p.j)), 1),
+                      (upright ? tangential_given : normal_given)
+                          ? s->v[k]
+                          : -five_point(flow->dx.five[p.i],
+                                        psi + hj_at(grid, hj_five_start(&grid->x, p.i), p.j),
+                                        grid->y.n)};
+}
+
+static void side_velocity(const hejiim_flow *flow, int level, hejiim_side side)
+{
+    const hejiim_grid *grid = flow->grid;
+    for (int k = 1; k < (side < HEJIIM_BOTTOM ? grid->y.n : grid->x.n) - 1; k++) {
         const hj_node p = hj_side_node(grid, side, k, 0);
-        if (!hj_grid_owns(grid, p.i))
-            continue;
-        const ptrdiff_t at = hj_at(grid, p.i, p.j);
-        flow->u[level][at] =
-            (upright ? normal_given : tangential_given)
-                ? s->u[k]
-                : five_point(flow->dy.five[p.j],
-                             psi + hj_at(grid, p.i, hj_five_start(&grid->y, p.j)), 1);
-        flow->v[level][at] =
-            (upright ? tangential_given : normal_given)
-                ? s->v[k]
-                : -five_point(flow->dx.five[p.i],
-                              psi + hj_at(grid, hj_five_start(&grid->x, p.i), p.j), grid->y.n);
+        if (hj_grid_owns(grid, p.i))
+            set_velocity(flow, level, p, velocity_on(flow, level, side, p));
     }
+}
+
+static void corner_velocity(const hejiim_flow *flow, int level, hejiim_side upright,
+                            hejiim_side other)
+{
+    const hejiim_grid *grid = flow->grid;
+    const hj_node p = hj_side_node(grid, upright, other == HEJIIM_TOP ? grid->y.n - 1 : 0, 0);
+    if (!hj_grid_owns(grid, p.i))
+        return;
+    const hj_point a = velocity_on(flow, level, upright, p), b = velocity_on(flow, level, other, p);
+    const double share = hj_corner_share(flow, upright, other);
+    set_velocity(flow, level, p,
+                 (hj_point){share * a.x + (1 - share) * b.x, share * a.y + (1 - share) * b.y});
 }
 
 static void fill_solid_psi(const hejiim_flow *flow, int level, int b)
@@ -107,12 +130,6 @@ static void fill_solid_psi(const hejiim_flow *flow, int level, int b)
         for (int j = run->first; j <= run->last && hj_grid_owns(grid, run->i); j++)
             fields->psi[hj_at(grid, run->i, j)] =
                 hj_rigid_psi(wall, &state, hj_node_point(grid, (hj_node){run->i, j}));
-}
-
-static void set_velocity(const hejiim_flow *flow, int level, hj_node node, hj_point velocity)
-{
-    flow->u[level][hj_at(flow->grid, node.i, node.j)] = velocity.x;
-    flow->v[level][hj_at(flow->grid, node.i, node.j)] = velocity.y;
 }
 
 static void body_velocity(const hejiim_flow *flow, int level, int b)
@@ -159,6 +176,8 @@ hejiim_status hj_flow_find_velocity(hejiim_flow *flow, int level)
     }
     for (hejiim_side side = 0; side < 4; side++)
         side_velocity(flow, level, side);
+    for (int corner = 0; corner < 4; corner++)
+        corner_velocity(flow, level, HEJIIM_LEFT + corner % 2, HEJIIM_BOTTOM + corner / 2);
     for (int b = 0; b < flow->bodies.count; b++)
         body_velocity(flow, level, b);
     return HEJIIM_OK;

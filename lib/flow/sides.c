@@ -18,7 +18,7 @@ static const hj_axis *axis_along(const hejiim_grid *grid, hejiim_side side)
     return is_upright(side) ? &grid->y : &grid->x;
 }
 
-static int outlet_of(const hejiim_flow *flow)
+int hj_sides_outlet(const hejiim_flow *flow)
 {
     for (int side = 0; side < 4; side++)
         if (flow->sides[side].kind == HEJIIM_OUTLET)
@@ -26,24 +26,14 @@ static int outlet_of(const hejiim_flow *flow)
     return -1;
 }
 
-/* The distances from a side of its own nodes and of the next ones in. */
-static void find_depths(const hejiim_grid *grid, hejiim_side side, double depth[HJ_RULE_DEPTH + 1])
-{
-    const hj_point edge = hj_node_point(grid, hj_side_node(grid, side, 0, 0));
-    for (int k = 0; k <= HJ_RULE_DEPTH; k++) {
-        const hj_point p = hj_node_point(grid, hj_side_node(grid, side, 0, k));
-        depth[k] = fabs(p.x - edge.x) + fabs(p.y - edge.y);
-    }
-}
-
 static hejiim_status check_kinds(const hejiim_flow *flow)
 {
     for (int side = 0; side < 4; side++) {
         const hj_side *s = &flow->sides[side];
         const bool given = s->profile || s->velocity[0] != 0 || s->velocity[1] != 0;
-        HJ_REQUIRE(s->kind != HEJIIM_OUTLET || side == outlet_of(flow),
+        HJ_REQUIRE(s->kind != HEJIIM_OUTLET || side == hj_sides_outlet(flow),
                    "the %s and %s sides are both outlets; one at most can be",
-                   names[outlet_of(flow)], names[side]);
+                   names[hj_sides_outlet(flow)], names[side]);
         HJ_REQUIRE(
             !given || (s->kind != HEJIIM_SLIP_WALL && s->kind != HEJIIM_OUTLET),
             "the %s side has a velocity, but is a slip wall or an outlet; make it an inlet or a "
@@ -57,6 +47,32 @@ static hejiim_status check_kinds(const hejiim_flow *flow)
                        b, names[side]);
     }
     return HEJIIM_OK;
+}
+
+/*
+ * Briley's formula. With s the distance in, ψ is fitted by a quartic that has the side's value and
+ * slope; then ψ_ss = Σ weight[k] (ψ_k − ψ_0 − s_k ψ_s) over the three nodes in.
+ */
+static void briley(const hejiim_grid *grid, hejiim_side side, double depth[HJ_RULE_DEPTH + 1],
+                   double weight[HJ_RULE_DEPTH])
+{
+    hj_side_depths(grid, side, depth);
+    hj_lagrange(HJ_RULE_DEPTH, depth + 1, 0, 0, weight);
+    for (int k = 0; k < HJ_RULE_DEPTH; k++)
+        weight[k] *= 2 / (depth[k + 1] * depth[k + 1]);
+}
+
+static bool has_no_slip(const hj_side *s)
+{
+    return s->kind == HEJIIM_NO_SLIP_WALL || s->kind == HEJIIM_INLET;
+}
+
+static void set_no_slip_rule(hejiim_flow *flow, hejiim_side side)
+{
+    double depth[HJ_RULE_DEPTH + 1], weight[HJ_RULE_DEPTH];
+    briley(flow->grid, side, depth, weight);
+    for (int k = 0; k < HJ_RULE_DEPTH; k++)
+        flow->problem.op.rule[side][k].at[HJ_ZETA][HJ_PSI] = -weight[k];
 }
 
 hejiim_status hj_sides_allocate(hejiim_flow *flow)
@@ -78,6 +94,8 @@ hejiim_status hj_sides_allocate(hejiim_flow *flow)
             s->y[n + k] = (s->y[k] + s->y[k + 1]) / 2;
         }
         flow->problem.data[side] = s->data;
+        if (has_no_slip(s))
+            set_no_slip_rule(flow, side);
     }
     return HEJIIM_OK;
 }
@@ -123,7 +141,7 @@ static hejiim_status balance(hejiim_flow *flow, double t, double traffic)
     double outflow = 0;
     for (hejiim_side side = 0; side < 4; side++)
         outflow += anticlockwise[side] * *last_psi(flow, side);
-    const int outlet = outlet_of(flow);
+    const int outlet = hj_sides_outlet(flow);
     if (outlet >= 0) {
         *last_psi(flow, outlet) = -anticlockwise[outlet] * outflow;
         return HEJIIM_OK;
@@ -140,24 +158,6 @@ static hejiim_status balance(hejiim_flow *flow, double t, double traffic)
         }
     }
     return HEJIIM_OK;
-}
-
-/*
- * Briley's formula. With s the distance in, ψ is fitted by a quartic that has the side's value and
- * slope; then ψ_ss = Σ weight[k] (ψ_k − ψ_0 − s_k ψ_s) over the three nodes in.
- */
-static void briley(const hejiim_grid *grid, hejiim_side side, double depth[HJ_RULE_DEPTH + 1],
-                   double weight[HJ_RULE_DEPTH])
-{
-    find_depths(grid, side, depth);
-    hj_lagrange(HJ_RULE_DEPTH, depth + 1, 0, 0, weight);
-    for (int k = 0; k < HJ_RULE_DEPTH; k++)
-        weight[k] *= 2 / (depth[k + 1] * depth[k + 1]);
-}
-
-static bool has_no_slip(const hj_side *s)
-{
-    return s->kind == HEJIIM_NO_SLIP_WALL || s->kind == HEJIIM_INLET;
 }
 
 static void set_no_slip_data(hejiim_flow *flow, hejiim_side side)
@@ -199,6 +199,50 @@ static hejiim_status set_data(hejiim_flow *flow, hejiim_side side, double t)
     return HEJIIM_OK;
 }
 
+/* Where along a side it meets another. */
+static int end_at(const hejiim_flow *flow, hejiim_side side, hejiim_side other)
+{
+    const bool last = other == HEJIIM_RIGHT || other == HEJIIM_TOP;
+    return last ? axis_along(flow->grid, side)->n - 1 : 0;
+}
+
+/* The kinds decide, and between like ones the speeds, so that a turned box has the same flow. */
+double hj_corner_share(const hejiim_flow *flow, hejiim_side upright, hejiim_side level)
+{
+    static const int precedence[] = {[HEJIIM_NO_SLIP_WALL] = 4,
+                                     [HEJIIM_SLIP_WALL] = 3,
+                                     [HEJIIM_INLET] = 2,
+                                     [HEJIIM_VORTICITY_INLET] = 1,
+                                     [HEJIIM_OUTLET] = 0};
+    const hj_side *a = &flow->sides[upright], *b = &flow->sides[level];
+    if (a->kind != b->kind)
+        return precedence[a->kind] > precedence[b->kind];
+    const int j = end_at(flow, upright, level), i = end_at(flow, level, upright);
+    const double own = hypot(a->u[j], a->v[j]), other = hypot(b->u[i], b->v[i]);
+    return own + other > 0 ? own / (own + other) : 0.5;
+}
+
+/* ζ by a side's rule at its corner with another, along which ψ is known. */
+static double corner_vorticity(const hejiim_flow *flow, hejiim_side side, hejiim_side other)
+{
+    const int corner = end_at(flow, other, side), inward = corner > 0 ? -1 : 1;
+    double zeta = flow->sides[side].data[2 * end_at(flow, side, other) + HJ_ZETA];
+    for (int k = 0; k < HJ_RULE_DEPTH && flow->sides[other].kind != HEJIIM_OUTLET; k++)
+        zeta += flow->problem.op.rule[side][k].at[HJ_ZETA][HJ_PSI] *
+                flow->sides[other].psi[corner + inward * (k + 1)];
+    return zeta;
+}
+
+/* Along an outlet ψ is not known yet: a corner there keeps the other side's data, for its rule. */
+static void set_corner_data(hejiim_flow *flow, hejiim_side upright, hejiim_side level)
+{
+    const double share = hj_corner_share(flow, upright, level);
+    const double zeta = share * corner_vorticity(flow, upright, level) +
+                        (1 - share) * corner_vorticity(flow, level, upright);
+    flow->sides[upright].data[2 * end_at(flow, upright, level) + HJ_ZETA] = zeta;
+    flow->sides[level].data[2 * end_at(flow, level, upright) + HJ_ZETA] = zeta;
+}
+
 hejiim_status hj_sides_evaluate(hejiim_flow *flow, double t)
 {
     double traffic = 0;
@@ -211,6 +255,8 @@ hejiim_status hj_sides_evaluate(hejiim_flow *flow, double t)
             flow->sides[side].psi[k] += start[side];
         HJ_TRY(set_data(flow, side, t));
     }
+    for (int corner = 0; corner < 4; corner++)
+        set_corner_data(flow, HEJIIM_LEFT + corner % 2, HEJIIM_BOTTOM + corner / 2);
     return HEJIIM_OK;
 }
 
@@ -225,75 +271,10 @@ double hj_sides_speed(const hejiim_flow *flow)
 
 double hj_sides_outflow(const hejiim_flow *flow)
 {
-    const int outlet = outlet_of(flow);
+    const int outlet = hj_sides_outlet(flow);
     if (outlet < 0)
         return 0;
     const hj_axis *axis = axis_along(flow->grid, outlet);
     return fabs(*last_psi(flow, outlet) - flow->sides[outlet].psi[0]) /
            (axis->x[axis->n - 1] - axis->x[0]);
-}
-
-/*
- * q_t + U q_n = 0 for q = ζ and q = ψ_n. The paper convects ψ itself, which cannot follow an inflow
- * that varies in time. At the start ζ is the initial one, which HJ_NEXT holds, and ψ_n = 0.
- */
-static hejiim_status set_outlet(hejiim_flow *flow, hejiim_side side, const hj_time_weights *w,
-                                double speed)
-{
-    enum { POINTS = 3 };
-    const hejiim_grid *grid = flow->grid;
-    double depth[HJ_RULE_DEPTH + 1], carried[2][POINTS] = {{1}}, slope[2][POINTS], total[2][POINTS];
-    find_depths(grid, side, depth);
-    hj_lagrange(POINTS, depth, 0, 1, carried[HJ_PSI]);
-    for (int field = 0; field < 2; field++) {
-        hj_lagrange(POINTS, depth, 0, field + 1, slope[field]);
-        for (int k = 0; k < POINTS; k++)
-            total[field][k] =
-                w ? w->derivative[HJ_NEXT] * carried[field][k] - speed * slope[field][k]
-                  : carried[field][k];
-        for (int k = 1; k < POINTS; k++)
-            flow->problem.op.rule[side][k - 1].at[field][field] =
-                -total[field][k] / total[field][0];
-    }
-
-    const int n = axis_along(grid, side)->n;
-    double *data = flow->sides[side].data;
-    memset(data, 0, sizeof *data * 2 * n);
-    for (int along = 0; along < n && !w; along++) {
-        const hj_node node = hj_side_node(grid, side, along, 0);
-        if (hj_grid_owns(grid, node.i))
-            data[2 * along + HJ_ZETA] = flow->levels[HJ_NEXT].zeta[hj_at(grid, node.i, node.j)];
-    }
-    for (int along = 0; along < n && w; along++)
-        for (int k = 0; k < POINTS; k++) {
-            const hj_node node = hj_side_node(grid, side, along, k);
-            for (int level = HJ_NOW; level <= HJ_PAST && hj_grid_owns(grid, node.i); level++) {
-                const ptrdiff_t at = hj_at(grid, node.i, node.j);
-                const double pair[2] = {flow->levels[level].zeta[at], flow->levels[level].psi[at]};
-                for (int field = 0; field < 2; field++)
-                    data[2 * along + field] -=
-                        w->derivative[level] * carried[field][k] / total[field][0] * pair[field];
-            }
-        }
-    HJ_TRY(hj_grid_reduce(grid, MPI_SUM, 2 * n, data));
-    data[HJ_PSI] = flow->sides[side].psi[0];
-    data[2 * (n - 1) + HJ_PSI] = *last_psi(flow, side);
-    return HEJIIM_OK;
-}
-
-hejiim_status hj_sides_set_rules(hejiim_flow *flow, const hj_time_weights *weights,
-                                 double outlet_speed)
-{
-    memset(flow->problem.op.rule, 0, sizeof flow->problem.op.rule);
-    for (hejiim_side side = 0; side < 4; side++) {
-        if (flow->sides[side].kind == HEJIIM_OUTLET)
-            HJ_TRY(set_outlet(flow, side, weights, outlet_speed));
-        if (!has_no_slip(&flow->sides[side]))
-            continue;
-        double depth[HJ_RULE_DEPTH + 1], weight[HJ_RULE_DEPTH];
-        briley(flow->grid, side, depth, weight);
-        for (int k = 0; k < HJ_RULE_DEPTH; k++)
-            flow->problem.op.rule[side][k].at[HJ_ZETA][HJ_PSI] = -weight[k];
-    }
-    return HEJIIM_OK;
 }

@@ -61,16 +61,20 @@ static hejiim_status allocate_arrays(hejiim_flow *flow)
 
 static hejiim_status create_solver(hejiim_flow *flow)
 {
-    const bool ilu = flow->preconditioner == HEJIIM_PRECONDITIONER_ILU;
-    return hj_agree(flow->grid->comm,
-                    (ilu ? hj_assembled_create : hj_separable_create)(
-                        flow->grid, flow->prefix, flow->tolerance, &flow->solver));
+    const hejiim_grid *grid = flow->grid;
+    if (flow->preconditioner == HEJIIM_PRECONDITIONER_ILU)
+        return hj_agree(grid->comm,
+                        hj_assembled_create(grid, flow->prefix, flow->tolerance, &flow->solver));
+    HJ_TRY(hj_flow_find_basis(flow, 1));
+    return hj_agree(grid->comm, hj_separable_create(grid, &flow->bases[1], flow->prefix,
+                                                    flow->tolerance, &flow->solver));
 }
 
 hejiim_status hj_flow_allocate(hejiim_flow *flow)
 {
     HJ_TRY(hj_agree(flow->grid->comm, allocate_arrays(flow)));
     HJ_TRY(create_solver(flow));
+    HJ_TRY(hj_outflow_create(flow));
     if (flow->scheme == HEJIIM_SCHEME_IMPLICIT)
         HJ_TRY(hj_agree(flow->grid->comm, hj_implicit_create(flow)));
     return HEJIIM_OK;
@@ -87,6 +91,7 @@ void hj_flow_deallocate(hejiim_flow *flow)
     free(flow->undo.at);
     memset(&flow->undo, 0, sizeof flow->undo);
     hj_arena_free(&flow->arena);
+    memset(flow->bases, 0, sizeof flow->bases);
     flow->solver = NULL;
     flow->implicit = NULL;
     flow->clock = (hj_clock){0};
@@ -202,7 +207,7 @@ static hejiim_status find_initial_state(hejiim_flow *flow)
     for (int b = 0; b < flow->bodies.count && !flow->initial_vorticity; b++)
         if (flow->problem.bodies[b]->floats)
             HJ_TRY(set_impulsive_circulation(flow->grid, flow->bodies.at[b].at[HJ_NEXT], zeta));
-    HJ_TRY(hj_sides_set_rules(flow, NULL, 0));
+    HJ_TRY(hj_outflow_set_first_data(flow));
     HJ_TRY(hj_flow_set_source(flow, zeta));
     HJ_TRY(hj_flow_solve(flow));
     HJ_TRY(hj_flow_find_loads(flow, NULL));

@@ -100,7 +100,7 @@ static hejiim_status map(search *s)
     flow->levels[HJ_PAST] = s->anchor;
     HJ_TRY(derive(s));
     flow->levels[HJ_NEXT] = s->image;
-    HJ_TRY(hj_sides_set_rules(flow, &w, hj_sides_outflow(flow)));
+    HJ_TRY(hj_outflow_set_data(flow, &w));
     HJ_TRY(hj_bodies_set_circulation(flow, &w));
     HJ_TRY(hj_flow_set_history(flow, &w));
     if (flow->problem.op.drift != 0)
@@ -182,8 +182,9 @@ static hejiim_status set_up(search *s)
     hj_stokes_operator *op = &flow->problem.op;
     op->sigma = 0.2 * s->speed / s->length;
     op->nu = flow->viscosity;
-    op->drift = hj_sides_outflow(flow) * ((flow->sides[HEJIIM_RIGHT].kind == HEJIIM_OUTLET) -
-                                          (flow->sides[HEJIIM_LEFT].kind == HEJIIM_OUTLET));
+    op->outlet_speed = hj_sides_outflow(flow);
+    op->drift = op->outlet_speed * ((flow->sides[HEJIIM_RIGHT].kind == HEJIIM_OUTLET) -
+                                    (flow->sides[HEJIIM_LEFT].kind == HEJIIM_OUTLET));
     return hj_bodies_build_rows(flow);
 }
 

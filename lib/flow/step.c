@@ -234,12 +234,12 @@ static hejiim_status find_next(hejiim_flow *flow, hj_clock *clock, double most_c
     HJ_LOGGED(HJ_EVENT_GEOMETRY,
               hj_agree(flow->grid->comm, prepare(flow, &w, clock, most_courant, rate)));
 
-    /* The outlet's speed is part of the operator, so it follows the outflow only in large strides.
-     */
+    /* The operator takes a new outflow when it changes anyway, or before the excess is unstable. */
     const double outflow = hj_sides_outflow(flow);
-    if (outflow > 1.25 * clock->outlet_speed)
+    if (clock->dt != clock->previous_dt || outflow > 1.25 * clock->outlet_speed)
         clock->outlet_speed = outflow;
-    HJ_TRY(hj_sides_set_rules(flow, &w, clock->outlet_speed));
+    flow->problem.op.outlet_speed = clock->outlet_speed;
+    HJ_TRY(hj_outflow_set_data(flow, &w));
     HJ_TRY(hj_flow_uncover(flow));
     HJ_TRY(hj_bodies_set_circulation(flow, &w));
     if (flow->scheme == HEJIIM_SCHEME_IMPLICIT)

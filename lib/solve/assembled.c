@@ -2,6 +2,7 @@
 #include "solve/stokes.h"
 
 #include "grid/field.h"
+#include "solve/outlet.h"
 
 #include <math.h>
 #include <string.h>
@@ -9,13 +10,15 @@
 /* ILU(0) breaks down on the wall closure, which ties ζ to ψ several nodes away. */
 enum { FILL_LEVELS = 2, MOST_ITERATIONS = 5000 };
 
+/* An outlet's rule is dense. The preconditioner keeps its weights on nodes this near along it. */
+enum { OUTLET_REACH = 2 };
+
 /* What a node's equations are, if not a body's row. */
 enum { REGULAR, SOLID, REPLACED };
 
 typedef struct {
     hj_stokes_solver solver;
     const hejiim_grid *grid;
-    KSP ksp;
     Mat matrix;
     Vec rhs, solution; /* pairs by node; the last rank adds each body's ψ_b */
     hj_stokes_operator op;
@@ -23,7 +26,7 @@ typedef struct {
     hj_arena arena;
     char *role;
     double *scale; /* of each regular node's two equations */
-    HJ_LIST(double) levels;
+    HJ_LIST(double) levels, lines, pairs;
 } assembled;
 
 static PetscInt unknown(const hejiim_grid *grid, hj_node node, int field)
@@ -62,13 +65,13 @@ static PetscErrorCode add_node(assembled *self, Mat matrix, hj_node node)
     const hejiim_grid *grid = self->grid;
     const ptrdiff_t at = hj_at(grid, node.i, node.j);
     int along;
-    const int side = hj_side_of(grid, node, &along);
+    const bool on_side = hj_side_of(grid, node, &along) >= 0;
+    const int side = hj_ruling_side(&self->op, grid, node, &along);
     for (int e = 0; e < 2 && self->role[at] != REPLACED; e++) {
         const PetscInt row = unknown(grid, node, e);
-        if (side >= 0 || self->role[at] == SOLID) {
+        if (on_side || self->role[at] == SOLID) {
             PetscCall(MatSetValue(matrix, row, row, 1, ADD_VALUES));
-            const bool ruled = side >= 0 && e < hj_rule_unknowns(&self->op, grid, side, along);
-            for (int k = 0; k < HJ_RULE_DEPTH && ruled; k++)
+            for (int k = 0; k < HJ_RULE_DEPTH && side >= 0; k++)
                 PetscCall(add_weights(grid, matrix, row, -1 / unit_of(grid, e),
                                       hj_side_node(grid, side, along, k + 1),
                                       self->op.rule[side][k].at[e]));
@@ -82,6 +85,37 @@ static PetscErrorCode add_node(assembled *self, Mat matrix, hj_node node)
                                   (hj_node){node.i + k / 3 - 1, node.j + k % 3 - 1},
                                   stencil[k / 3][k % 3].at[e]));
     }
+    return 0;
+}
+
+/* The outlet's rule on one value of its lines, which is found as its response to that alone. */
+static PetscErrorCode add_outlet_column(assembled *self, Mat matrix, int reach, int along,
+                                        int depth, int field)
+{
+    const hejiim_grid *grid = self->grid;
+    const hj_outlet *outlet = self->op.outlet;
+    const PetscInt column = unknown(grid, hj_side_node(grid, outlet->side, along, depth), field);
+    double *value = &self->lines.at[hj_outlet_at(outlet, depth, field, along)];
+    *value = unit_of(grid, field);
+    hj_outlet_apply(&self->op, self->lines.at, self->pairs.at);
+    *value = 0;
+    for (int k = PetscMax(along - reach, 1); k <= PetscMin(along + reach, outlet->n - 2); k++) {
+        const hj_node node = hj_side_node(grid, outlet->side, k, 0);
+        for (int e = field; e < 2 && hj_grid_owns(grid, node.i); e++) /* ζ's rule has no ψ */
+            PetscCall(MatSetValue(matrix, unknown(grid, node, e), column,
+                                  -self->pairs.at[2 * k + e] / unit_of(grid, e), ADD_VALUES));
+    }
+    return 0;
+}
+
+static PetscErrorCode add_outlet(assembled *self, Mat matrix, bool for_ilu)
+{
+    const int n = self->op.outlet->n;
+    for (int along = 0; along < n; along++)
+        for (int depth = along > 0 && along < n - 1; depth < HJ_OUTLET_LINES; depth++)
+            for (int field = 0; field < (depth < 2 ? 2 : 1); field++) /* nor has ψ's the third ψ */
+                PetscCall(add_outlet_column(self, matrix, for_ilu ? OUTLET_REACH : n, along, depth,
+                                            field));
     return 0;
 }
 
@@ -123,6 +157,8 @@ static PetscErrorCode fill(assembled *self, const hj_stokes_problem *problem, bo
             PetscCall(add_node(self, matrix, (hj_node){i, j}));
     for (int b = 0; b < problem->body_count; b++)
         PetscCall(add_body(grid, matrix, for_ilu, problem->bodies[b], b));
+    if (self->op.outlet)
+        PetscCall(add_outlet(self, matrix, for_ilu));
     PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
     return MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY);
 }
@@ -171,32 +207,40 @@ static PetscErrorCode assemble(assembled *self, const hj_stokes_problem *problem
     Mat for_ilu;
     PC pc;
     self->op = problem->op;
-    self->revision = problem->revision;
     assign_roles(self, problem);
-    PetscCall(KSPReset(self->ksp));
+    PetscCall(KSPReset(self->solver.ksp));
     PetscCall(MatDestroy(&self->matrix));
     PetscCall(create_matrix(self, problem, false, &self->matrix));
     PetscCall(create_matrix(self, problem, true, &for_ilu));
-    PetscCall(KSPSetOperators(self->ksp, self->matrix, for_ilu));
+    PetscCall(KSPSetOperators(self->solver.ksp, self->matrix, for_ilu));
     PetscCall(MatDestroy(&for_ilu));
     if (!self->rhs)
         PetscCall(MatCreateVecs(self->matrix, &self->solution, &self->rhs));
-    PetscCall(KSPSetInitialGuessNonzero(self->ksp, PETSC_TRUE));
-    PetscCall(KSPGetPC(self->ksp, &pc));
+    PetscCall(KSPSetInitialGuessNonzero(self->solver.ksp, PETSC_TRUE));
+    PetscCall(KSPGetPC(self->solver.ksp, &pc));
     PetscCall(PCFactorSetLevels(pc, FILL_LEVELS));
-    PetscCall(KSPSetFromOptions(self->ksp));
+    PetscCall(KSPSetFromOptions(self->solver.ksp));
 
     PetscBool blocked;
     PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCBJACOBI, &blocked));
     if (blocked) {
         KSP *block;
-        PetscCall(KSPSetUp(self->ksp));
+        PetscCall(KSPSetUp(self->solver.ksp));
         PetscCall(PCBJacobiGetSubKSP(pc, NULL, NULL, &block));
         PetscCall(KSPGetPC(block[0], &pc));
         PetscCall(PCFactorSetLevels(pc, FILL_LEVELS));
         PetscCall(PCSetFromOptions(pc));
     }
     return 0;
+}
+
+/* After a failure, the next solve assembles again. */
+static hejiim_status reassemble(assembled *self, const hj_stokes_problem *problem)
+{
+    self->revision = -1;
+    HJ_TRY(hj_agree(self->grid->comm, HJ_PETSC_STATUS(assemble(self, problem))));
+    self->revision = problem->revision;
+    return HEJIIM_OK;
 }
 
 static PetscErrorCode fill_rhs(assembled *self, const hj_stokes_problem *problem)
@@ -227,18 +271,27 @@ static PetscErrorCode fill_rhs(assembled *self, const hj_stokes_problem *problem
     return VecRestoreArray(self->rhs, &rhs);
 }
 
+static hejiim_status make_room(assembled *self, const hj_stokes_problem *problem)
+{
+    const hj_outlet *outlet = problem->op.outlet;
+    HJ_RESERVE(self->levels, problem->body_count);
+    HJ_RESERVE(self->lines, outlet ? hj_outlet_size(outlet) : 0);
+    HJ_RESERVE(self->pairs, outlet ? 2 * outlet->n : 0);
+    return HEJIIM_OK;
+}
+
 static hejiim_status solve(hj_stokes_solver *solver, const hj_stokes_problem *problem, double *zeta,
                            double *psi, long *iterations)
 {
     assembled *self = (assembled *)solver;
     const hejiim_grid *grid = self->grid;
     const ptrdiff_t size = hj_field_size(grid);
-    HJ_RESERVE(self->levels, problem->body_count);
+    HJ_TRY(hj_agree(grid->comm, make_room(self, problem)));
     if (problem->revision != self->revision || !hj_stokes_same(&problem->op, &self->op))
-        HJ_PETSC(assemble(self, problem));
+        HJ_TRY(reassemble(self, problem));
     HJ_PETSC(fill_rhs(self, problem));
-    const hejiim_status status = hj_ksp_solve(self->ksp, "streamfunction and vorticity", self->rhs,
-                                              self->solution, iterations);
+    const hejiim_status status = hj_ksp_solve(self->solver.ksp, "streamfunction and vorticity",
+                                              self->rhs, self->solution, iterations);
     if (status != HEJIIM_OK) {
         VecSet(self->solution, 0); /* it would be the next guess */
         return status;
@@ -263,13 +316,15 @@ static void destroy(hj_stokes_solver *solver)
 {
     assembled *self = (assembled *)solver;
     if (hj_runtime_alive()) {
-        KSPDestroy(&self->ksp);
+        KSPDestroy(&self->solver.ksp);
         MatDestroy(&self->matrix);
         VecDestroy(&self->rhs);
         VecDestroy(&self->solution);
     }
     hj_arena_free(&self->arena);
     free(self->levels.at);
+    free(self->lines.at);
+    free(self->pairs.at);
     free(self);
 }
 
@@ -278,11 +333,12 @@ hejiim_status hj_assembled_create(const hejiim_grid *grid, const char *prefix, d
 {
     assembled *self;
     HJ_NEW(self);
-    self->solver = (hj_stokes_solver){solve, destroy};
+    self->solver = (hj_stokes_solver){.solve = solve, .destroy = destroy};
     self->grid = grid;
     *solver = &self->solver;
-    HJ_TRY(hj_ksp_create(grid->comm, prefix, "coupled_", tolerance, &self->ksp));
-    HJ_PETSC(KSPSetTolerances(self->ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, MOST_ITERATIONS));
+    HJ_TRY(hj_ksp_create(grid->comm, prefix, "coupled_", tolerance, &self->solver.ksp));
+    HJ_PETSC(KSPSetTolerances(self->solver.ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
+                              MOST_ITERATIONS));
     HJ_ALLOCATE(&self->arena, self->role, hj_field_size(grid));
     HJ_ALLOCATE(&self->arena, self->scale, 2 * hj_field_size(grid));
     return HEJIIM_OK;

@@ -1,12 +1,13 @@
 #include "solve/box.h"
 
 #include "base/machine.h"
+#include "solve/outlet.h"
 
 #include <string.h>
 
-hejiim_status hj_box_create(const hejiim_grid *grid, hj_box *box)
+hejiim_status hj_box_create(const hejiim_grid *grid, const hj_basis *basis, hj_box *box)
 {
-    HJ_TRY(hj_modes_create(grid, &box->modes));
+    HJ_TRY(hj_modes_create(grid, basis, &box->modes));
     hj_arena *arena = &box->modes.arena;
     const size_t size = (size_t)grid->x.n * box->modes.stride;
     HJ_ALLOCATE(arena, box->columns, grid->x.n);
@@ -16,6 +17,8 @@ hejiim_status hj_box_create(const hejiim_grid *grid, hj_box *box)
     HJ_ALLOCATE(arena, box->pivot, 4 * size);
     HJ_ALLOCATE(arena, box->onward, 4 * size);
     HJ_ALLOCATE(arena, box->beyond, 2 * 4 * box->modes.stride);
+    HJ_ALLOCATE(arena, box->rule, 2 * HJ_RULE_DEPTH * 4 * box->modes.stride);
+    HJ_ALLOCATE(arena, box->ends, 2 * HJ_OUTLET_LINES * 4 * box->modes.stride);
     HJ_ALLOCATE(arena, box->whole.zeta, size);
     HJ_ALLOCATE(arena, box->whole.psi, size);
     HJ_ALLOCATE(arena, box->window.zeta, size);
@@ -77,12 +80,27 @@ static int inward(int end)
     return end == HEJIIM_LEFT ? 1 : -1;
 }
 
+/* Gives, and stores, how one mode on the left or right side depends on the next three columns. */
+static void find_rule(hj_box *box, int end, int mode, hj_block rule[HJ_RULE_DEPTH])
+{
+    memcpy(rule, box->op.rule[end], sizeof box->op.rule[end]);
+    if (hj_is_outlet(&box->op, end) && mode < box->modes.count) {
+        const hj_outlet_rule outlet = hj_outlet_rule_of(&box->op, box->modes.first + mode);
+        for (int depth = 1; depth < HJ_OUTLET_LINES; depth++)
+            rule[depth - 1] = outlet.inner[depth];
+        for (int k = 0; k < 2 * HJ_OUTLET_LINES; k++)
+            store(box, box->ends, k, mode, outlet.ends[k / HJ_OUTLET_LINES][k % HJ_OUTLET_LINES]);
+    }
+    for (int k = 0; k < HJ_RULE_DEPTH; k++)
+        store(box, box->rule, end * HJ_RULE_DEPTH + k, mode, rule[k]);
+}
+
 /* Returns how the last column before the twist depends on the twist. */
 static hj_block factor_end(hj_box *box, int end, int mode)
 {
     /* How the column just eliminated depends on the next three. */
     hj_block reach[HJ_RULE_DEPTH];
-    memcpy(reach, box->op.rule[end], sizeof reach);
+    find_rule(box, end, mode, reach);
     const int step = inward(end), start = end_column(box, end) + step;
     for (int i = start; i != box->twist; i += step) {
         const hj_block behind = coupling(box, i, -step, mode);
@@ -204,15 +222,9 @@ static void apply_rule(const hj_box *box, int end, hj_spectra base, hj_spectra o
     substitute_column(n, matrices(box, box->beyond, end), column_of(box, out, side + 3 * step),
                       second, second);
     base = column_of(box, base, side);
-    for (int k = 0; k < HJ_RULE_DEPTH; k++, base = to) {
-        const hj_block *rule = &box->op.rule[end][k];
-        const hj_spectra from = column_of(box, out, side + (k + 1) * step);
-        for (int m = 0; m < n; m++) {
-            to.zeta[m] =
-                base.zeta[m] + rule->at[0][0] * from.zeta[m] + rule->at[0][1] * from.psi[m];
-            to.psi[m] = base.psi[m] + rule->at[1][0] * from.zeta[m] + rule->at[1][1] * from.psi[m];
-        }
-    }
+    for (int k = 0; k < HJ_RULE_DEPTH; k++, base = to)
+        substitute_column(n, matrices(box, box->rule, end * HJ_RULE_DEPTH + k),
+                          column_of(box, out, side + (k + 1) * step), base, to);
 }
 
 /* From the twist out to the two given columns. The result may overwrite the eliminated one. */
@@ -252,6 +264,23 @@ static inline void lift(const hj_box *box, hj_node node, const double pair[2], i
                  (x->stiffness[a] * mass[b] + x->mass[a] * stiffness[b]) * pair[1];
 }
 
+/* Such a pair also enters the rule of an outlet on the left or right, if it is near enough. */
+static void feed_outlet(const hj_box *box, hj_spectra spectra, hj_node node, const double pair[2])
+{
+    const hj_outlet *outlet = box->op.outlet;
+    if (!outlet || outlet->side >= HEJIIM_BOTTOM)
+        return;
+    const int n = box->modes.stride, side = end_column(box, outlet->side);
+    const int depth = abs(node.i - side);
+    if (depth >= HJ_OUTLET_LINES)
+        return;
+    const double *matrix = matrices(box, box->ends, (node.j > 0) * HJ_OUTLET_LINES + depth);
+    for (int field = 0; field < 2; field++) {
+        add_row(n, matrix + field * n, pair[field], 0, column_of(box, spectra, side));
+        add_row(n, matrix + (2 + field) * n, 0, pair[field], column_of(box, spectra, side));
+    }
+}
+
 static void zero_columns(const hj_box *box, double *spectrum, int first, int last)
 {
     const size_t n = box->modes.stride;
@@ -288,6 +317,9 @@ hejiim_status hj_box_begin(hj_box *box, const double *b, const double *const dat
         }
     for (int end = 0; end < 2; end++)
         take_end_data(box, end, data[end]);
+    for (int i = 0; i < grid->x.n; i++)
+        for (hejiim_side side = HEJIIM_BOTTOM; side <= HEJIIM_TOP; side++)
+            feed_outlet(box, box->whole, hj_side_node(grid, side, i, 0), data[side] + 2 * i);
     eliminate(box, box->whole, 0, grid->x.n - 1);
     substitute(box, box->whole, box->first, box->last, box->window);
     return HEJIIM_OK;
@@ -319,6 +351,7 @@ void hj_box_add(hj_box *box, hj_node node, double zeta, double psi)
     }
     if (zeta == 0 && psi == 0)
         return;
+    feed_outlet(box, box->window, node, (const double[]){zeta, psi});
     for (int i = PetscMax(node.i - 1, 1); i <= PetscMin(node.i + 1, grid->x.n - 2); i++) {
         double source[2] = {0, 0};
         lift(box, node, (const double[]){zeta, psi}, i, source);

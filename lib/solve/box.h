@@ -26,11 +26,13 @@ typedef struct hj_box {
     double *pivot;  /* the inverse of the eliminated diagonal block */
     double *onward; /* the column's dependence on the next one towards the twist */
     double *beyond; /* per end: column 1's dependence on column 3 */
+    double *rule;   /* per end and depth: the side's dependence on that column */
+    double *ends;   /* per bottom or top, and depth: an outlet's dependence on the pair there */
     hj_spectra whole, window;
 } hj_box;
 
 /* Fills a zeroed struct. Release it even after a failure. */
-hejiim_status hj_box_create(const hejiim_grid *grid, hj_box *box);
+hejiim_status hj_box_create(const hejiim_grid *grid, const hj_basis *basis, hj_box *box);
 void hj_box_release(hj_box *box);
 
 /* Sets the operator and a window that covers the given columns; refactors only if it must. */

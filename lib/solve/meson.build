@@ -1,2 +1,2 @@
-sources += files('assembled.c', 'box.c', 'fallback.c', 'ksp.c', 'modes.c', 'patches.c',
-  'residual.c', 'separable.c', 'stokes.c', 'watch.c')
+sources += files('assembled.c', 'basis.c', 'box.c', 'fallback.c', 'ksp.c', 'modes.c', 'outlet.c',
+  'patches.c', 'residual.c', 'separable.c', 'side_rows.c', 'stokes.c', 'watch.c')

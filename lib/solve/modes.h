@@ -1,22 +1,17 @@
 /*
- * The eigenvectors of the compact second difference in y, Ay V = By V Λ on the inner nodes, and the
- * transforms to and from them. Fields are shared out by columns, but a spectrum by modes: each rank
- * holds its own modes for every column, at spectrum[i * stride + mode].
+ * Transforms of whole fields to and from the modes of the y axis. Fields are shared out by columns,
+ * but a spectrum by modes: each rank holds its own modes for every column, at
+ * spectrum[i * stride + mode].
  */
 #ifndef HJ_MODES_H
 #define HJ_MODES_H
 
 #include "grid/field.h"
-
-/* On an axis that is symmetric, even and odd modes transform apart, at half the cost. */
-typedef struct hj_parity {
-    int size, first; /* its modes, among all */
-    double sign;     /* of the mirror image; 0 when the axis is not symmetric */
-    double *forward, *backward;
-} hj_parity;
+#include "solve/basis.h"
 
 typedef struct hj_modes {
     const hejiim_grid *grid;
+    const hj_basis *basis;
     int first, count; /* this rank's modes */
     int stride;       /* count, padded with modes that stay zero */
     double *eigenvalue;
@@ -24,15 +19,13 @@ typedef struct hj_modes {
     double *source; /* (By V)⁻¹, laid out alike: the spectrum of a unit source on row j */
 
     hj_arena arena;
-    hj_parity parities[2];
-    double *folded;
     double *slab; /* under MPI: all modes of this rank's columns */
     MPI_Datatype *slab_types, *spectrum_types;
     MPI_Request *requests;
 } hj_modes;
 
-/* Fills a zeroed struct. Release it even after a failure. */
-hejiim_status hj_modes_create(const hejiim_grid *grid, hj_modes *modes);
+/* Fills a zeroed struct, which the basis must outlive. Release it even after a failure. */
+hejiim_status hj_modes_create(const hejiim_grid *grid, const hj_basis *basis, hj_modes *modes);
 void hj_modes_release(hj_modes *modes);
 
 /* Collective. Forward applies (By V)⁻¹ and backward V; neither touches the bottom and top rows. */

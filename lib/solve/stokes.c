@@ -1,6 +1,7 @@
 #include "solve/stokes.h"
 
 #include "base/machine.h"
+#include "solve/outlet.h"
 
 bool hj_stokes_same(const hj_stokes_operator *a, const hj_stokes_operator *b)
 {
@@ -9,7 +10,8 @@ bool hj_stokes_same(const hj_stokes_operator *a, const hj_stokes_operator *b)
             if (a->rule[side][k / 4].at[k / 2 % 2][k % 2] !=
                 b->rule[side][k / 4].at[k / 2 % 2][k % 2])
                 return false;
-    return a->sigma == b->sigma && a->nu == b->nu && a->drift == b->drift;
+    return a->sigma == b->sigma && a->nu == b->nu && a->drift == b->drift &&
+           a->outlet == b->outlet && a->outlet_speed == b->outlet_speed;
 }
 
 hj_column_weights hj_stokes_column(const hj_stokes_operator *op, const hj_axis *x, int i)
@@ -45,6 +47,15 @@ hj_node hj_side_node(const hejiim_grid *grid, hejiim_side side, int along, int d
     return (hj_node){along, side == HEJIIM_BOTTOM ? depth : grid->y.n - 1 - depth};
 }
 
+void hj_side_depths(const hejiim_grid *grid, hejiim_side side, double depth[HJ_RULE_DEPTH + 1])
+{
+    const hj_point edge = hj_node_point(grid, hj_side_node(grid, side, 0, 0));
+    for (int k = 0; k <= HJ_RULE_DEPTH; k++) {
+        const hj_point p = hj_node_point(grid, hj_side_node(grid, side, 0, k));
+        depth[k] = fabs(p.x - edge.x) + fabs(p.y - edge.y);
+    }
+}
+
 int hj_side_of(const hejiim_grid *grid, hj_node node, int *along)
 {
     *along = node.i;
@@ -56,14 +67,28 @@ int hj_side_of(const hejiim_grid *grid, hj_node node, int *along)
     return -1;
 }
 
-int hj_rule_unknowns(const hj_stokes_operator *op, const hejiim_grid *grid, hejiim_side side,
-                     int along)
+bool hj_is_outlet(const hj_stokes_operator *op, int side)
 {
-    const hj_block *first = &op->rule[side][0];
-    const bool corner = side >= HEJIIM_BOTTOM && (along == 0 || along == grid->x.n - 1);
-    if (first->at[HJ_PSI][HJ_PSI] != 0 && !corner)
-        return 2;
-    return first->at[HJ_ZETA][HJ_ZETA] != 0 || first->at[HJ_ZETA][HJ_PSI] != 0;
+    return op->outlet && (int)op->outlet->side == side;
+}
+
+int hj_ruling_side(const hj_stokes_operator *op, const hejiim_grid *grid, hj_node node, int *along)
+{
+    const int side = hj_side_of(grid, node, along);
+    if (side < HEJIIM_BOTTOM || (node.i > 0 && node.i < grid->x.n - 1))
+        return side;
+    const int upright = node.i == 0 ? HEJIIM_LEFT : HEJIIM_RIGHT;
+    if (!hj_is_outlet(op, side))
+        return hj_is_outlet(op, upright) ? side : -1;
+    *along = node.j;
+    return upright;
+}
+
+int hj_rule_unknowns(const hj_stokes_operator *op, int side)
+{
+    if (side < 0)
+        return 0;
+    return hj_is_outlet(op, side) ? 2 : op->rule[side][0].at[HJ_ZETA][HJ_PSI] != 0;
 }
 
 void hj_rows_clear(hj_rows *rows)

@@ -11,6 +11,7 @@
 #define HJ_STOKES_H
 
 #include "geometry/wall.h"
+#include "solve/basis.h"
 #include "solve/ksp.h"
 
 enum { HJ_ZETA, HJ_PSI };
@@ -25,11 +26,11 @@ typedef struct hj_block {
 typedef struct hj_stokes_operator {
     double sigma, nu;
     double drift; /* a speed along x, upwinded; it only serves to reach a steady state sooner */
-    /*
-     * The pair on a side is the side's data plus rule[side][k] times the pair k + 1 nodes in.
-     * Corners belong to the bottom and top, and their ψ is the data alone.
-     */
+    /* The pair on a side is the side's data plus rule[side][k] times the pair k + 1 nodes in. */
     hj_block rule[4][HJ_RULE_DEPTH];
+    /* An outlet, if there is one, has the rule of solve/outlet.h instead. */
+    const struct hj_outlet *outlet;
+    double outlet_speed;
 } hj_stokes_operator;
 
 /* Σ weight · (ζ, ψ) + level · ψ_b = rhs, scaled so that a residual is an error in ψ. */
@@ -60,8 +61,9 @@ typedef struct hj_rows {
 
 typedef struct hj_stokes_problem {
     hj_stokes_operator op;
-    const double *b;       /* a field */
-    const double *data[4]; /* a pair for each node along each side, the same on all ranks */
+    const double *b; /* a field */
+    /* A pair for each node along each side, the same on all ranks. A corner's is in both. */
+    const double *data[4];
     int body_count;
     hj_rows **bodies;
     long revision; /* changes whenever a weight of a row does */
@@ -73,11 +75,12 @@ typedef struct hj_stokes_solver {
     hejiim_status (*solve)(struct hj_stokes_solver *solver, const hj_stokes_problem *problem,
                            double *zeta, double *psi, long *iterations);
     void (*destroy)(struct hj_stokes_solver *solver);
+    KSP ksp;
 } hj_stokes_solver;
 
-/* Collective. Destroy *solver, if it is set, even after a failure. */
-hejiim_status hj_separable_create(const hejiim_grid *grid, const char *prefix, double tolerance,
-                                  hj_stokes_solver **solver);
+/* Collective. Destroy *solver, if it is set, even after a failure. The basis is the y axis's. */
+hejiim_status hj_separable_create(const hejiim_grid *grid, const hj_basis *basis,
+                                  const char *prefix, double tolerance, hj_stokes_solver **solver);
 hejiim_status hj_assembled_create(const hejiim_grid *grid, const char *prefix, double tolerance,
                                   hj_stokes_solver **solver);
 
@@ -99,12 +102,22 @@ void hj_stokes_stencil(const hj_stokes_operator *op, const hejiim_grid *grid, in
 /* The node `along` a side and `depth` in from it. */
 hj_node hj_side_node(const hejiim_grid *grid, hejiim_side side, int along, int depth);
 
-/* The side whose rule holds at a node, or −1. */
+/* The distances from a side of its own nodes and of the next ones in. */
+void hj_side_depths(const hejiim_grid *grid, hejiim_side side, double depth[HJ_RULE_DEPTH + 1]);
+
+/* The side that a node lies on, or −1. For a corner, that is the bottom or the top. */
 int hj_side_of(const hejiim_grid *grid, hj_node node, int *along);
 
-/* How many of a side node's two values depend on the nodes inside. */
-int hj_rule_unknowns(const hj_stokes_operator *op, const hejiim_grid *grid, hejiim_side side,
-                     int along);
+bool hj_is_outlet(const hj_stokes_operator *op, int side);
+
+/*
+ * The side whose rule holds at a node, or −1 if none does. A corner has its data alone, unless it
+ * ends an outlet: it then has the rule of the other side there.
+ */
+int hj_ruling_side(const hj_stokes_operator *op, const hejiim_grid *grid, hj_node node, int *along);
+
+/* How many of the two values at a node under that side's rule depend on other nodes. */
+int hj_rule_unknowns(const hj_stokes_operator *op, int side);
 
 /* Building rows: clear, then for each row begin it and add its entries. */
 void hj_rows_clear(hj_rows *rows);
