@@ -24,7 +24,7 @@ typedef enum hejiim_boundary {
     HEJIIM_NO_SLIP_WALL = 1,    /**< The fluid moves with the wall, which may slide along itself. */
     HEJIIM_INLET = 2,           /**< Both components of the velocity are given. */
     HEJIIM_VORTICITY_INLET = 3, /**< The normal velocity and ζ are given, as in the paper. */
-    HEJIIM_OUTLET = 4           /**< ζ and the tangential velocity leave at the mean speed. */
+    HEJIIM_OUTLET = 4           /**< The fluid leaves freely, as if the box went on. */
 } hejiim_boundary;
 
 /** How time advances. Both are of second order. */
@@ -94,8 +94,8 @@ HEJIIM_API hejiim_status hejiim_flow_set_side_vorticity(hejiim_flow *flow, hejii
 
 /**
  * Gives ζ at t = 0; ψ follows from it and from the walls, with no slip around each body on average.
- * The fluid starts out square to an outlet. Only fluid nodes are asked for. The default is ζ = 0:
- * an impulsive start.
+ * Beyond an outlet, ζ is taken to go on as it is on the outlet. Only fluid nodes are asked for. The
+ * default is ζ = 0: an impulsive start.
  */
 HEJIIM_API hejiim_status hejiim_flow_set_initial_vorticity(hejiim_flow *flow,
                                                            hejiim_scalar_fn vorticity,
@@ -169,10 +169,19 @@ HEJIIM_API hejiim_status hejiim_flow_set_body_release(hejiim_flow *flow, int bod
 HEJIIM_API hejiim_status hejiim_flow_set_scheme(hejiim_flow *flow, hejiim_scheme scheme);
 
 /**
- * Fixes the time step, at any time. 0, the default, has it chosen for stability, and to resolve
- * springs and harmonic motions. Fix it if a callback varies fast while the fluid moves slowly.
+ * Fixes the time step, at any time. 0, the default, has it chosen: for stability, and for the
+ * tolerance of hejiim_flow_set_time_tolerance(). To choose it, the library also calls the sides'
+ * and the bodies' callbacks at times within and ahead of the step, up to the time aimed at.
  */
 HEJIIM_API hejiim_status hejiim_flow_set_time_step(hejiim_flow *flow, double dt);
+
+/**
+ * Sets the relative error that a chosen step may make in any rate of change, from 1e-8 to 0.1, at
+ * any time. The error of a result is roughly proportional to it, and the number of steps to its
+ * inverse square root. The default, 1e-3, gives an oscillation 100 steps or more. A looser one
+ * cannot lengthen a step that stability limits.
+ */
+HEJIIM_API hejiim_status hejiim_flow_set_time_tolerance(hejiim_flow *flow, double tolerance);
 
 /**
  * Chooses how the solve for ψ and ζ is preconditioned, before the start:
@@ -241,17 +250,24 @@ HEJIIM_API hejiim_status hejiim_flow_get_time(const hejiim_flow *flow, double *t
 HEJIIM_API hejiim_status hejiim_flow_get_iterations(const hejiim_flow *flow, long *iterations);
 
 /**
+ * How many linear solves so far the chosen solver could not finish, so that a sturdier and slower
+ * one did. Their answers are as good as any other.
+ */
+HEJIIM_API hejiim_status hejiim_flow_get_fallbacks(const hejiim_flow *flow, long *count);
+
+/**
  * The largest |ζ_t| in the fluid over the latest step, divided by the largest |ζ|; in 1/time.
  * HEJIIM_ERROR_STATE before the first step. Collective.
  */
 HEJIIM_API hejiim_status hejiim_flow_get_unsteadiness(hejiim_flow *flow, double *unsteadiness);
 
 /**
- * How many cells span the thinnest boundary layer on any body now. A layer's thickness is taken
- * as sqrt(viscosity L / U), with L the longer side of the body's bounds and U the largest speed,
- * relative to the body, within a few cells of it. Forces are good to about 1% from
- * HEJIIM_RESOLVED_CELLS up; corners and parts finer than a cell add errors that this does not see.
- * Infinite if no fluid moves past a body. Collective.
+ * How many cells span the thinnest boundary layer now. On a body, a layer's thickness is taken as
+ * sqrt(viscosity L / U), with L the longer side of the body's bounds and U the largest speed,
+ * relative to the body, within a few cells of it. Where the fluid has been oscillating against a
+ * body or a no-slip side at an angular frequency ω, it is sqrt(viscosity / ω) if that is less.
+ * Forces are good to about 1% from HEJIIM_RESOLVED_CELLS up; corners and parts finer than a cell
+ * add errors that this does not see. Infinite if there is no such layer. Collective.
  */
 HEJIIM_API hejiim_status hejiim_flow_get_wall_resolution(hejiim_flow *flow, double *cells);
 

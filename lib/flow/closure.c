@@ -1,5 +1,6 @@
 #include "flow/closure.h"
 
+#include "base/machine.h"
 #include "grid/field.h"
 #include "numerics/lagrange.h"
 
@@ -10,7 +11,8 @@ static hj_node along(hj_node node, int arm, int steps)
     return (hj_node){node.i + steps * hj_arm[arm].i, node.j + steps * hj_arm[arm].j};
 }
 
-static hj_ghost find_ghost(const hj_wall *wall, const hj_wall_crossing *crossing, double gap)
+static hj_ghost find_ghost(const hj_wall *wall, const hj_wall_crossing *crossing, double gap,
+                           double clearance)
 {
     const hj_node origin = wall->band.at[crossing->node].at;
     hj_ghost ghost = {.behind = -1};
@@ -30,6 +32,13 @@ static hj_ghost find_ghost(const hj_wall *wall, const hj_wall_crossing *crossing
         points[count++] = 1 - ghost.count - wall->crossings.at[ghost.behind].fraction;
 
     hj_lagrange(count, points, 1, 0, weights);
+    memcpy(ghost.psi, weights + 1, sizeof *weights * ghost.count);
+    if (clearance > 0) {
+        points[0] = hj_max(points[0], clearance);
+        if (ghost.behind >= 0)
+            points[count - 1] = hj_min(points[count - 1], 1 - ghost.count - clearance);
+        hj_lagrange(count, points, 1, 0, weights);
+    }
     ghost.wall = weights[0];
     memcpy(ghost.node, weights + 1, sizeof *weights * ghost.count);
     ghost.wall_behind = ghost.behind >= 0 ? weights[count - 1] : 0;
@@ -50,10 +59,10 @@ hejiim_status hj_closure_find(hj_closure *closure, const hejiim_grid *grid, cons
     return HEJIIM_OK;
 }
 
-void hj_closure_find_ghosts(hj_closure *closure, const hj_wall *wall, double gap)
+void hj_closure_find_ghosts(hj_closure *closure, const hj_wall *wall, double gap, double clearance)
 {
     for (int c = 0; c < wall->crossings.count; c++)
-        closure->ghosts.at[c] = find_ghost(wall, &wall->crossings.at[c], gap);
+        closure->ghosts.at[c] = find_ghost(wall, &wall->crossings.at[c], gap, clearance);
 }
 
 void hj_closure_release(hj_closure *closure)
@@ -100,14 +109,14 @@ static inline hj_block *entry(builder *b, int node)
     return &rows->entry_weight.at[b->entry_of[node]];
 }
 
-/* `weight` is the node's in values that use the wall, and `rate` its weight in ζ_t. */
+/* The node's weights are in the value of ζ at the arm's end, in that of ζ_t, and in that of ψ. */
 static void add_node(builder *b, hj_node node, double mass, double laplacian, double weight,
-                     double rate)
+                     double rate, double in_psi)
 {
     hj_block *block = entry(b, hj_wall_node(b->wall, node.i, node.j));
     block->at[HJ_ZETA][HJ_ZETA] += b->op->sigma * mass * rate - b->op->nu * laplacian * weight;
     block->at[HJ_PSI][HJ_ZETA] += mass * weight;
-    block->at[HJ_PSI][HJ_PSI] += laplacian * weight;
+    block->at[HJ_PSI][HJ_PSI] += laplacian * in_psi;
 }
 
 static void add_wall_vorticity(builder *b, int crossing, double mass, double laplacian)
@@ -127,13 +136,13 @@ static void add_arm(builder *b, const hejiim_grid *grid, const hj_band_node *nod
     const double mass = hj_arm_mass(arm), laplacian = hj_arm_laplacian(grid, arm);
     const int crossing = node->crossing[arm];
     if (crossing < 0) {
-        add_node(b, along(node->at, arm, 1), mass, laplacian, 1, 1);
+        add_node(b, along(node->at, arm, 1), mass, laplacian, 1, 1, 1);
         return;
     }
     const hj_ghost *ghost = &b->closure->ghosts.at[crossing];
     for (int k = 0; k < ghost->count; k++)
         add_node(b, along(node->at, arm, -k), mass, laplacian, ghost->node[k],
-                 k < HJ_EXTRAPOLATION_NODES ? ghost->fluid[k] : 0);
+                 k < HJ_EXTRAPOLATION_NODES ? ghost->fluid[k] : 0, ghost->psi[k]);
     add_wall_vorticity(b, crossing, mass * ghost->wall, laplacian * ghost->wall);
     if (ghost->behind >= 0)
         add_wall_vorticity(b, ghost->behind, mass * ghost->wall_behind,
@@ -183,7 +192,7 @@ hejiim_status hj_closure_rows(hj_closure *closure, const hejiim_grid *grid, cons
         HJ_RESERVE(rows->entry_node, b.first + count);
         HJ_RESERVE(rows->entry_weight, b.first + count);
         HJ_TRY(hj_rows_begin(rows, k, 2));
-        add_node(&b, node->at, hj_arm_mass(HJ_ARMS), hj_arm_laplacian(grid, HJ_ARMS), 1, 1);
+        add_node(&b, node->at, hj_arm_mass(HJ_ARMS), hj_arm_laplacian(grid, HJ_ARMS), 1, 1, 1);
         for (int arm = 0; arm < HJ_ARMS; arm++)
             add_arm(&b, grid, node, arm);
         HJ_APPEND(closure->scale, finish_row(grid, rows, &rows->rows.at[rows->rows.count - 1]));

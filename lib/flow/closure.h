@@ -16,8 +16,9 @@ enum { HJ_GHOST_NODES = 5, HJ_EXTRAPOLATION_NODES = 3 };
 typedef struct hj_ghost {
     int count;  /* of the arm's node and the fluid nodes behind it */
     int behind; /* the crossing that ends that list, or −1 */
-    double node[HJ_GHOST_NODES], wall, wall_behind; /* weights, for a field with wall values */
-    double fluid[HJ_EXTRAPOLATION_NODES];           /* and for a field without */
+    double node[HJ_GHOST_NODES], wall, wall_behind; /* weights, for ζ */
+    double fluid[HJ_EXTRAPOLATION_NODES];           /* for a field without wall values */
+    double psi[HJ_GHOST_NODES]; /* the nodes' for ψ, which takes the wall where it truly is */
 } hj_ghost;
 
 typedef struct hj_closure {
@@ -32,8 +33,11 @@ typedef struct hj_closure {
 
 hejiim_status hj_closure_find(hj_closure *closure, const hejiim_grid *grid, const hj_wall *wall);
 
-/* After that, and whenever the gap to the nearest other wall or side changes. */
-void hj_closure_find_ghosts(hj_closure *closure, const hj_wall *wall, double gap);
+/*
+ * After that, and whenever the gap to the nearest other wall or side changes. ζ's ghost values take
+ * the wall to be at least `clearance` of an arm away from any node.
+ */
+void hj_closure_find_ghosts(hj_closure *closure, const hj_wall *wall, double gap, double clearance);
 void hj_closure_release(hj_closure *closure);
 
 /* Starts the rows afresh, with one for each irregular node. Their nodes are the wall's band. */

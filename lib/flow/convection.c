@@ -22,25 +22,29 @@ static inline double upwind(double speed, const double *z, ptrdiff_t s)
                           (z[3 * s] + z[-3 * s]));
 }
 
-/* Returns the column's largest rate, or NaN if anything in it is not finite. */
-HJ_KERNEL static double convect_column(const hejiim_flow *flow, int i, const double *restrict zeta,
-                                       const double *restrict u, const double *restrict v,
-                                       double *restrict out)
+/* Raises the largest rate and speed to the column's; the rate to infinity, if that is not finite.
+ */
+HJ_KERNEL static void convect_column(const hejiim_flow *flow, int i, const double *restrict zeta,
+                                     const double *restrict u, const double *restrict v,
+                                     double *restrict out, double largest[2])
 {
     const int n = flow->grid->y.n;
     const double per_x = flow->dx.per_cell[i], *per_y = flow->dy.per_cell;
-    double *restrict line = flow->column_work + HJ_LANES, rate = 0, total = 0;
+    double *restrict line = flow->column_work + HJ_LANES, rate = largest[0], speed = largest[1],
+                     total = 0;
     memcpy(line, zeta, sizeof *line * n);
     continue_line(line, -1);
     continue_line(line + n - 1, 1);
-#pragma omp simd reduction(max : rate) reduction(+ : total)
+#pragma omp simd reduction(max : rate, speed) reduction(+ : total)
     for (int j = 0; j < n; j++) {
         const double a = u[j] * per_x, b = v[j] * per_y[j];
         out[j] = (upwind(a, zeta + j, n) + upwind(b, line + j, 1)) * (1.0 / 60);
         rate = hj_max(rate, fabs(a) + fabs(b));
+        speed = hj_max(speed, fabs(u[j]) + fabs(v[j]));
         total += out[j];
     }
-    return isfinite(total) ? rate : NAN;
+    largest[0] = isfinite(total) ? rate : INFINITY;
+    largest[1] = speed;
 }
 
 static double convect_line(const hj_immersion *at, hj_line *line, const double *zeta,
@@ -85,7 +89,7 @@ static void convect_near_wall(const hejiim_flow *flow, int body)
     }
 }
 
-hejiim_status hj_flow_find_convection(hejiim_flow *flow, double *rate)
+hejiim_status hj_flow_find_convection(hejiim_flow *flow, hj_clock *clock)
 {
     const hejiim_grid *grid = flow->grid;
     const hj_level *next = &flow->levels[HJ_NEXT];
@@ -96,16 +100,18 @@ hejiim_status hj_flow_find_convection(hejiim_flow *flow, double *rate)
         if (grid->end == grid->x.n)
             continue_line(next->zeta + hj_at(grid, grid->end - 1, j), n);
     }
-    *rate = 0;
+    double largest[2] = {0, 0};
     for (int i = grid->begin; i < grid->end; i++) {
         const ptrdiff_t at = hj_at(grid, i, 0);
-        const double column = convect_column(flow, i, next->zeta + at, flow->u[HJ_NEXT] + at,
-                                             flow->v[HJ_NEXT] + at, next->convection + at);
-        *rate = hj_max(*rate, isnan(column) ? INFINITY : column);
+        convect_column(flow, i, next->zeta + at, flow->u[HJ_NEXT] + at, flow->v[HJ_NEXT] + at,
+                       next->convection + at, largest);
     }
     HJ_TRY(hj_bodies_find_vorticity(flow, HJ_NEXT));
     for (int b = 0; b < flow->bodies.count; b++)
         convect_near_wall(flow, b);
     HJ_TRY(hj_field_exchange(grid, next->convection));
-    return hj_grid_reduce(grid, MPI_MAX, 1, rate);
+    HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 2, largest));
+    clock->rate = largest[0];
+    clock->speed = largest[1];
+    return HEJIIM_OK;
 }

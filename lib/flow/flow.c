@@ -22,6 +22,7 @@ hejiim_status hejiim_flow_create(hejiim_grid *grid, double viscosity, hejiim_flo
                           .grid = hj_grid_retain(grid),
                           .viscosity = viscosity,
                           .preconditioner = HEJIIM_PRECONDITIONER_SEPARABLE,
+                          .time_tolerance = HJ_TIME_TOLERANCE,
                           .tolerance = 1e-10,
                           .prefix = "flow_"};
     const hejiim_status status = open_body_list(made);
@@ -158,6 +159,17 @@ hejiim_status hejiim_flow_set_time_step(hejiim_flow *flow, double dt)
     if (dt != 0)
         HJ_POSITIVE(dt);
     flow->fixed_dt = dt;
+    return HEJIIM_OK;
+}
+
+hejiim_status hejiim_flow_set_time_tolerance(hejiim_flow *flow, double tolerance)
+{
+    HJ_NOT_NULL(flow);
+    HJ_REQUIRE(tolerance >= 1e-8 && tolerance <= 0.1,
+               "%s: tolerance is %g; it must be from 1e-8 to 0.1", __func__, tolerance);
+    if (tolerance != flow->time_tolerance)
+        flow->clock.stable_dt = flow->clock.accurate_dt = 0; /* both are chosen afresh */
+    flow->time_tolerance = tolerance;
     return HEJIIM_OK;
 }
 

@@ -33,17 +33,42 @@ typedef struct hj_level {
 
 /* All the scalars that one step hands to the next. */
 typedef struct hj_clock {
-    double t, dt, previous_dt;
+    double t;
+    double dt, previous_dt; /* from HJ_PAST to HJ_NOW, and from HJ_OLDEST to HJ_PAST */
+    double latest_dt;       /* of the latest step: dt, unless that was a sliver */
+    double slivers;         /* the part of dt that slivers have added to it */
+    double lag;             /* the time left for sprung walls to catch up with their bodies */
     long steps;
     int known;           /* levels that hold a state, from HJ_NOW back: 1 to 3 */
-    double rate;         /* the largest |u|/h + |v|/l */
-    double chosen_dt;    /* for stability */
+    double rate, speed;  /* the largest |u|/h + |v|/l, and the largest |u| + |v| */
+    double stable_dt;    /* the step chosen for stability; 0 if there is none yet */
     double peak_rate;    /* over the steps since it was last reviewed, */
     int calm_steps;      /* which are this many */
-    double outlet_speed; /* in the operator's rule for the outlet */
-    double drive, gain;  /* the largest speed imposed, and the flow's answer to it at first */
-    double usual_speed;  /* a slow average of the largest speed */
+    double accurate_dt;  /* likewise for accuracy */
+    double least_wanted; /* the shortest step that the estimates have asked for since its review, */
+    int wanted_steps;    /* which was this many steps ago */
+    double side_speed, body_speed; /* the largest of late, which their errors are relative to */
+    double outlet_speed;           /* in the operator's rule for the outlet */
+    double drive, gain; /* the largest speed imposed, and the flow's answer to it at first */
+    double usual_speed; /* a slow average of the largest speed */
 } hj_clock;
+
+#define HJ_TIME_TOLERANCE 1e-3
+
+/* A step that is being tried. */
+typedef struct hj_trial {
+    double dt;
+    bool chosen;      /* by the library, which may then take it again shorter */
+    bool last_try;    /* it is then no longer refused for its error alone */
+    double driven_dt; /* the step that the callbacks' velocities ask for */
+    bool sliver;      /* so short that its result replaces HJ_NOW, instead of following it */
+    bool too_long;    /* the verdict; the clock then holds a shorter choice */
+} hj_trial;
+
+/* Integrals over recent time of the squares of the fluid's slip past a wall, and of its rate. */
+typedef struct hj_slip {
+    double speed, acceleration;
+} hj_slip;
 
 /* Weights on the levels, for the step being taken. */
 typedef struct hj_time_weights {
@@ -135,7 +160,7 @@ struct hejiim_flow {
     } disturbance;
     hejiim_scheme scheme;
     hejiim_preconditioner preconditioner;
-    double fixed_dt, tolerance;
+    double fixed_dt, time_tolerance, tolerance;
     char prefix[HJ_PREFIX_SIZE];
     hj_observer *observers;
 
@@ -146,13 +171,16 @@ struct hejiim_flow {
     double *u[2], *v[2]; /* HJ_NEXT and HJ_NOW; no halos */
     int spring_count;    /* of freedoms on springs */
     double *added_mass;  /* an estimate, spring_count squared, that speeds their coupling */
-    long iterations;
+    hj_slip *slips;      /* by side and then by body; as many again are work */
+    long iterations, fallbacks;
 
     /* Workings, from hj_flow_allocate(). */
     hj_arena arena;
     hj_differences dx, dy;
     double *column_work, *spring_work;
-    hj_basis bases[2]; /* of the x and y axes, each made only if it is needed */
+    double *samples;    /* of the callbacks' velocities, */
+    int sample_ends[2]; /* where the sides' end, and the bodies' */
+    hj_basis bases[2];  /* of the x and y axes, each made only if it is needed */
     hj_outlet outlet;
     double *outlet_lines; /* room for two sets */
     hj_stokes_solver *solver;
@@ -208,19 +236,63 @@ hejiim_status hj_flow_set_history(hejiim_flow *flow, const hj_time_weights *weig
 /* Collective. Solves the problem as it stands for HJ_NEXT, and finds its velocity. */
 hejiim_status hj_flow_solve(hejiim_flow *flow);
 
-/* Collective. Takes one step, or changes nothing. *rate is the new one, if the step got so far. */
-hejiim_status hj_flow_try_step(hejiim_flow *flow, double dt, double most_courant, double *rate);
+/* Collective. Takes one step, or changes nothing but the clock's choice of step. */
+hejiim_status hj_flow_try_step(hejiim_flow *flow, hj_trial *trial);
 
-/* Makes HJ_NEXT the present. */
-void hj_flow_rotate(hejiim_flow *flow);
+/* Makes HJ_NEXT the present. The levels after it move back one, as far as the one dropped. */
+void hj_flow_rotate(hejiim_flow *flow, int dropped);
 
-/* ---- advance.c ---- */
+/* ---- step_size.c ---- */
 
-/* The largest (|u|/h + |v|/l) Δt that a chosen step may have, when that sum is `rate`. */
-double hj_stable_courant(const hejiim_flow *flow, double rate);
+/* The step to choose for stability, given the largest |u|/h + |v|/l and the largest |u| + |v|. */
+double hj_stable_step(const hejiim_flow *flow, double rate, double speed);
 
-/* The step to choose when the largest |u|/h + |v|/l is `rate`. */
-double hj_stable_step(const hejiim_flow *flow, double rate);
+/* Brings the clock's stable_dt and accurate_dt up to date, before a chosen step. */
+void hj_step_review(hejiim_flow *flow);
+
+/* Collective. Shortens accurate_dt if the callbacks vary too fast for a step of dt. */
+hejiim_status hj_step_look_ahead(hejiim_flow *flow, double dt, double target, hj_trial *trial);
+
+/* Has a chosen step tried again at this share of its length. */
+void hj_step_refuse(hejiim_flow *flow, hj_trial *trial, double share);
+
+/* Collective. Refuses a chosen step that has reached HJ_NEXT, or lets `next` learn from it. */
+hejiim_status hj_step_judge(hejiim_flow *flow, hj_clock *next, hj_trial *trial);
+
+/* ---- step_error.c ---- */
+
+/* The longest step within the tolerance, if one of dt turns through this phase. */
+double hj_step_allowed(const hejiim_flow *flow, double dt, double phase);
+
+/* Collective. The phase that the vorticity and the springs turn through, up to HJ_NEXT. */
+hejiim_status hj_step_phase(const hejiim_flow *flow, const hj_clock *next, double *phase);
+
+typedef struct hj_lookahead {
+    double dt;      /* the step to take: the one proposed, or less */
+    double longest; /* an estimate of the longest that the callbacks would allow */
+} hj_lookahead;
+
+hejiim_status hj_lookahead_allocate(hejiim_flow *flow);
+
+/*
+ * Collective. Samples the callbacks over a step of dt, and never beyond the target. No step
+ * resolves a jump in them, so one is crossed in a stable step of at most grid_dt.
+ */
+hejiim_status hj_look_ahead(hejiim_flow *flow, double dt, double grid_dt, double target,
+                            hj_lookahead *result);
+
+/* ---- layers.c ---- */
+
+/* The sides and the bodies. */
+static inline int hj_wall_count(const hejiim_flow *flow)
+{
+    return 4 + flow->bodies.count;
+}
+
+/* Collective. Adds the step just taken to the slips. */
+hejiim_status hj_layers_follow(hejiim_flow *flow);
+
+/* ---- read.c ---- */
 
 /* Vorticity below this is no more than the round-off of a flow that has none. */
 static inline double hj_vorticity_floor(const hejiim_flow *flow)
@@ -262,6 +334,12 @@ hejiim_status hj_outflow_set_first_data(hejiim_flow *flow);
 
 /* ---- motion.c ---- */
 
+/* Asks a body's callback for its displacement and velocity. */
+hejiim_status hj_body_call_motion(const hj_body *body, int number, double t, hj_body_state *state);
+
+/* The length that makes a freedom's velocity a speed at the wall. */
+double hj_body_arm(const hj_body *body, int freedom);
+
 /* Fills the bodies' states at HJ_NEXT, predicting those on springs. Null weights mean the start. */
 hejiim_status hj_bodies_move(hejiim_flow *flow, double t, const hj_time_weights *weights);
 
@@ -269,8 +347,15 @@ hejiim_status hj_bodies_move(hejiim_flow *flow, double t, const hj_time_weights 
 hejiim_status hj_springs_correct(hejiim_flow *flow, const hj_time_weights *weights, int pass,
                                  bool *settled);
 
-/* The largest speed of a point on any wall. */
+/* The largest speed of a point on any wall, and on any that moves across the grid. */
 double hj_bodies_speed(const hejiim_flow *flow, int level);
+double hj_walls_speed(const hejiim_flow *flow, int level);
+
+/* The farthest that a wall at HJ_NEXT was put from where its body has proved to be. */
+double hj_bodies_misplacement(const hejiim_flow *flow);
+
+/* About the highest angular frequency of a body's springs; 0 if it has none. */
+double hj_body_spring_rate(const hj_body *body);
 
 /* About the shortest period of any harmonic motion or spring; infinite if there is none. */
 double hj_bodies_period(const hejiim_flow *flow);
@@ -294,6 +379,9 @@ static inline hj_point hj_rigid_velocity(const hj_wall *wall, const hj_body_stat
 }
 
 /* ---- immersion.c ---- */
+
+/* For hj_closure_find_ghosts(). It is 0 unless the body's springs are too stiff for the grid. */
+double hj_body_clearance(const hejiim_flow *flow, const hj_body *body);
 
 /* Puts the walls where HJ_NEXT says, and checks that they fit. Not collective. */
 hejiim_status hj_bodies_immerse(hejiim_flow *flow, double t);
@@ -339,8 +427,8 @@ hejiim_status hj_flow_find_velocity(hejiim_flow *flow, int level);
 
 /* ---- convection.c ---- */
 
-/* Collective. Fills HJ_NEXT's u·∇ζ, and finds the largest |u|/h + |v|/l: infinite for a NaN. */
-hejiim_status hj_flow_find_convection(hejiim_flow *flow, double *rate);
+/* Collective. Fills HJ_NEXT's u·∇ζ, and a clock's rate and speed. A NaN makes the rate infinite. */
+hejiim_status hj_flow_find_convection(hejiim_flow *flow, hj_clock *clock);
 
 /* The cell Péclet number of an owned node at HJ_NEXT, by its speed relative to a body. */
 double hj_flow_peclet(const hejiim_flow *flow, int body, hj_node node);

@@ -170,6 +170,20 @@ static hejiim_status place(hejiim_flow *flow, int b)
                         hj_place(body->pivot, displacement), band_width(flow->grid, body));
 }
 
+/*
+ * A node much nearer the wall than the next one gives its ζ a negative weight in the equation for
+ * ψ. Up to a Stokes layer of 0.15 cell, such nodes were seen to push a body that rings on a spring,
+ * instead of damping it. Half an arm of clearance makes the weight positive, at first order.
+ */
+double hj_body_clearance(const hejiim_flow *flow, const hj_body *body)
+{
+    const double thin = 0.2, thick = 0.4, most = 0.5, rate = hj_body_spring_rate(body);
+    if (rate == 0)
+        return 0;
+    const double cells = sqrt(flow->viscosity / rate) / hj_cell_size(flow->grid);
+    return most * hj_ramp((thick - cells) / (thick - thin));
+}
+
 static hejiim_status close_wall(const hejiim_grid *grid, hj_immersion *at)
 {
     HJ_TRY(hj_closure_find(&at->closure, grid, &at->wall));
@@ -203,7 +217,8 @@ hejiim_status hj_bodies_immerse(hejiim_flow *flow, double t)
         if (placed || edge != at->contour.edge) {
             at->rows_sigma = 0;
             HJ_TRY(hj_contour_find(&at->contour, flow->grid, &at->wall, edge));
-            hj_closure_find_ghosts(&at->closure, &at->wall, least.distance);
+            hj_closure_find_ghosts(&at->closure, &at->wall, least.distance,
+                                   hj_body_clearance(flow, &flow->bodies.at[b]));
         }
     }
     return HEJIIM_OK;
@@ -228,7 +243,8 @@ hejiim_status hj_bodies_build_rows(hejiim_flow *flow)
             HJ_TRY(hj_rows_begin(rows, -1, 1));
         for (int k = 0; k < at->contour.ring.count && rows->floats; k++) {
             const hj_contour_node *node = &at->contour.ring.at[k];
-            const double weight = node->linear[HJ_CIRCULATION];
+            const double weight =
+                node->linear[HJ_CIRCULATION] * hj_circulation_scale(op, flow->grid);
             if (weight != 0)
                 HJ_TRY(hj_rows_add(rows, node->node,
                                    (hj_block){{{weight * op->nu / op->sigma, weight}, {0, 0}}}));
@@ -283,7 +299,8 @@ hejiim_status hj_bodies_set_circulation(hejiim_flow *flow, const hj_time_weights
         HJ_TRY(hj_grid_reduce(grid, MPI_SUM, 1, &known));
         for (int level = HJ_NOW; level <= HJ_OLDEST; level++)
             known += w->convection[level] * flow->levels[level].bodies[b].flux;
-        at->rows.rows.at[at->rows.rows.count - 1].rhs[0] = -known / w->derivative[HJ_NEXT];
+        at->rows.rows.at[at->rows.rows.count - 1].rhs[0] =
+            -known / w->derivative[HJ_NEXT] * hj_circulation_scale(&flow->problem.op, grid);
     }
     return HEJIIM_OK;
 }

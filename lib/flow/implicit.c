@@ -37,7 +37,7 @@ hejiim_status hj_implicit_create(hejiim_flow *flow)
         self->moving |= flow->bodies.at[b].moves;
     HJ_TRY(hj_ksp_create(grid->comm, flow->prefix, "zeta_", flow->tolerance, &self->ksp));
     HJ_PETSC(KSPSetInitialGuessNonzero(self->ksp, PETSC_TRUE));
-    HJ_PETSC(KSPSetFromOptions(self->ksp));
+    HJ_TRY(hj_agree(grid->comm, HJ_PETSC_STATUS(KSPSetFromOptions(self->ksp))));
     HJ_TRY(hj_field_create(grid, &flow->arena, &self->rhs));
     HJ_TRY(hj_field_create(grid, &flow->arena, &self->zeta));
     HJ_TRY(hj_field_create(grid, &flow->arena, &self->role));
@@ -364,8 +364,10 @@ static hejiim_status solve_for_zeta(hejiim_flow *flow, const hj_time_weights *w,
     memcpy(self->zeta, flow->levels[HJ_NEXT].zeta, sizeof *self->zeta * hj_field_size(grid));
     hj_vec_changed(self->zeta_vec);
     hj_vec_changed(self->rhs_vec);
+    const long fallbacks = hj_ksp_fallbacks(self->ksp);
     HJ_TRY(
         hj_ksp_solve(self->ksp, "the vorticity", self->rhs_vec, self->zeta_vec, &flow->iterations));
+    flow->fallbacks += hj_ksp_fallbacks(self->ksp) - fallbacks;
     HJ_TRY(hj_field_exchange(grid, self->zeta));
     return set_correction(flow);
 }

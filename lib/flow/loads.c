@@ -10,8 +10,9 @@ typedef struct {
 
 static inline double psi_rate(const hejiim_flow *flow, const hj_time_weights *w, ptrdiff_t at)
 {
+    const int third = w->derivative[HJ_OLDEST] != 0 ? HJ_OLDEST : HJ_NOW; /* never both */
     return w->derivative[HJ_NEXT] * flow->levels[HJ_NEXT].psi[at] +
-           w->derivative[HJ_NOW] * flow->levels[HJ_NOW].psi[at] +
+           w->derivative[third] * flow->levels[third].psi[at] +
            w->derivative[HJ_PAST] * flow->levels[HJ_PAST].psi[at];
 }
 
@@ -68,7 +69,7 @@ static void add_inertia(const hejiim_flow *flow, int b, const hj_time_weights *w
                         double load[HJ_FREEDOMS])
 {
     const hj_body *body = &flow->bodies.at[b];
-    for (int level = HJ_NEXT; level <= HJ_PAST; level++) {
+    for (int level = HJ_NEXT; level <= HJ_OLDEST; level++) {
         const hj_body_state *state = &flow->levels[level].bodies[b];
         const hj_point arm = pivot_to_centroid(body, state);
         const double *v = state->velocity, weight = w->derivative[level];

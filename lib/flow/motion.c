@@ -6,7 +6,7 @@
 #include <petscblaslapack.h>
 #include <string.h>
 
-static hejiim_status call_motion(const hj_body *body, int number, double t, hj_body_state *state)
+hejiim_status hj_body_call_motion(const hj_body *body, int number, double t, hj_body_state *state)
 {
     const int code = body->motion(body->motion_context, t, state->displacement, state->velocity);
     if (code != 0)
@@ -32,9 +32,20 @@ static void set_velocity(hejiim_flow *flow, const hj_time_weights *w, int body, 
 {
     hj_body_state *next = state_of(flow, HJ_NEXT, body);
     next->velocity[k] = velocity;
-    for (int level = HJ_NOW; level <= HJ_PAST; level++)
+    for (int level = HJ_NOW; level <= HJ_OLDEST; level++)
         velocity -= w->derivative[level] * state_of(flow, level, body)->displacement[k];
     next->displacement[k] = velocity / w->derivative[HJ_NEXT];
+}
+
+/*
+ * A sprung wall is put where its body is predicted to be, which misses a little. To make up for
+ * that within a much shorter step would be a jolt, so it has as long as the step that missed.
+ */
+static double lag_of(const hejiim_flow *flow, int body, int k, double t)
+{
+    const hj_body_state *now = state_of(flow, HJ_NOW, body);
+    const double left = flow->clock.lag - (t - flow->clock.t);
+    return left > 0 ? left / flow->clock.lag * (now->placed[k] - now->displacement[k]) : 0;
 }
 
 hejiim_status hj_bodies_move(hejiim_flow *flow, double t, const hj_time_weights *w)
@@ -44,7 +55,7 @@ hejiim_status hj_bodies_move(hejiim_flow *flow, double t, const hj_time_weights 
         hj_body_state *next = state_of(flow, HJ_NEXT, b);
         *next = (hj_body_state){0};
         if (body->motion)
-            HJ_TRY(call_motion(body, b, t, next));
+            HJ_TRY(hj_body_call_motion(body, b, t, next));
         for (int k = 0; k < HJ_FREEDOMS; k++) {
             const hj_freedom *f = &body->freedoms[k];
             const double omega = 2 * M_PI * f->frequency;
@@ -62,7 +73,8 @@ hejiim_status hj_bodies_move(hejiim_flow *flow, double t, const hj_time_weights 
                 next->displacement[k] = f->release[0];
                 next->velocity[k] = f->release[1];
             }
-            next->placed[k] = next->displacement[k];
+            next->placed[k] =
+                next->displacement[k] + (f->drive == HJ_SPRING && w ? lag_of(flow, b, k, t) : 0);
         }
     }
     return HEJIIM_OK;
@@ -77,46 +89,92 @@ static double reach_of(const hj_body *body)
     return body->shape->circular ? hj_max(x, y) : hypot(x, y);
 }
 
-double hj_bodies_speed(const hejiim_flow *flow, int level)
+double hj_body_arm(const hj_body *body, int freedom)
+{
+    return freedom == HEJIIM_ROTATION ? reach_of(body) : 1;
+}
+
+/* The most that a displacement or a velocity, by freedom, can come to on the wall. */
+static double on_wall(const hj_body *body, double x, double y, double turn)
+{
+    return hypot(x, y) + fabs(turn) * reach_of(body);
+}
+
+static double largest_speed(const hejiim_flow *flow, int level, bool moving_only)
 {
     double speed = 0;
     for (int b = 0; b < flow->bodies.count; b++) {
         const double *v = state_of(flow, level, b)->velocity;
-        speed = hj_max(speed, hypot(v[0], v[1]) + fabs(v[2]) * reach_of(&flow->bodies.at[b]));
+        if (flow->bodies.at[b].moves || !moving_only)
+            speed = hj_max(speed, on_wall(&flow->bodies.at[b], v[0], v[1], v[2]));
     }
     return speed;
 }
 
-/* On a spring, the body's own shape filled with fluid stands in for the added mass. */
+double hj_bodies_speed(const hejiim_flow *flow, int level)
+{
+    return largest_speed(flow, level, false);
+}
+
+double hj_walls_speed(const hejiim_flow *flow, int level)
+{
+    return largest_speed(flow, level, true);
+}
+
+/* The body's own shape, filled with fluid, stands in for the added mass. A turning circle has none.
+ */
+double hj_body_spring_rate(const hj_body *body)
+{
+    const double turned = body->moves ? body->shape->polar_moment : 0;
+    double rate = 0;
+    for (int k = 0; k < HJ_FREEDOMS; k++) {
+        const hj_freedom *f = &body->freedoms[k];
+        const double added = k == HEJIIM_ROTATION ? turned : body->shape->area;
+        if (f->drive == HJ_SPRING)
+            rate = hj_max(rate, sqrt(f->stiffness / (f->mass + added)));
+    }
+    return rate;
+}
+
 double hj_bodies_period(const hejiim_flow *flow)
 {
-    double period = INFINITY;
-    for (const hj_body *body = flow->bodies.at; body < flow->bodies.at + flow->bodies.count; body++)
-        for (int k = 0; k < HJ_FREEDOMS; k++) {
-            const hj_freedom *f = &body->freedoms[k];
-            const double added =
-                k == HEJIIM_ROTATION ? body->shape->polar_moment : body->shape->area;
-            if (f->drive == HJ_HARMONIC)
-                period = hj_min(period, 1 / f->frequency);
-            else if (f->drive == HJ_SPRING && f->stiffness > 0)
-                period = hj_min(period, 2 * M_PI * sqrt((f->mass + added) / f->stiffness));
-        }
-    return period;
+    double rate = 0;
+    for (const hj_body *body = flow->bodies.at; body < flow->bodies.at + flow->bodies.count;
+         body++) {
+        rate = hj_max(rate, hj_body_spring_rate(body));
+        for (int k = 0; k < HJ_FREEDOMS; k++)
+            if (body->freedoms[k].drive == HJ_HARMONIC)
+                rate = hj_max(rate, 2 * M_PI * body->freedoms[k].frequency);
+    }
+    return rate > 0 ? 2 * M_PI / rate : INFINITY;
+}
+
+static double distance_between(const hj_body *body, const double *from, const double *to)
+{
+    return body->moves ? on_wall(body, to[0] - from[0], to[1] - from[1],
+                                 remainder(to[2] - from[2], 2 * M_PI))
+                       : 0;
 }
 
 double hj_bodies_travel(const hejiim_flow *flow)
 {
     double travel = 0;
-    for (int b = 0; b < flow->bodies.count; b++) {
-        const hj_body *body = &flow->bodies.at[b];
-        const double *to = state_of(flow, HJ_NEXT, b)->placed,
-                     *from = state_of(flow, HJ_NOW, b)->placed;
-        const double turn = fabs(remainder(to[2] - from[2], 2 * M_PI));
-        if (body->moves)
-            travel =
-                hj_max(travel, hypot(to[0] - from[0], to[1] - from[1]) + turn * reach_of(body));
-    }
+    for (int b = 0; b < flow->bodies.count; b++)
+        travel =
+            hj_max(travel, distance_between(&flow->bodies.at[b], state_of(flow, HJ_NOW, b)->placed,
+                                            state_of(flow, HJ_NEXT, b)->placed));
     return travel;
+}
+
+double hj_bodies_misplacement(const hejiim_flow *flow)
+{
+    double miss = 0;
+    for (int b = 0; b < flow->bodies.count; b++) {
+        const hj_body_state *next = state_of(flow, HJ_NEXT, b);
+        miss =
+            hj_max(miss, distance_between(&flow->bodies.at[b], next->placed, next->displacement));
+    }
+    return miss;
 }
 
 /*
@@ -130,11 +188,6 @@ typedef struct {
     double *surprise, *residual, *matrix;
     PetscBLASInt *pivots;
 } coupling;
-
-static double arm_of(const hj_body *body, int freedom)
-{
-    return freedom == HEJIIM_ROTATION ? reach_of(body) : 1;
-}
 
 /* Makes the added mass account for how the loads answered the latest change of the velocities. */
 static void learn_added_mass(const coupling *c, double sigma, double *added_mass)
@@ -161,10 +214,10 @@ static void list_residuals(const hejiim_flow *flow, const hj_time_weights *w, co
             if (f->drive != HJ_SPRING)
                 continue;
             const hj_body_state *next = state_of(flow, HJ_NEXT, b);
-            const double arm = arm_of(&flow->bodies.at[b], k);
+            const double arm = hj_body_arm(&flow->bodies.at[b], k);
             double net = next->load[k] + f->load - f->damping * next->velocity[k] -
                          f->stiffness * next->displacement[k];
-            for (int level = HJ_NEXT; level <= HJ_PAST; level++)
+            for (int level = HJ_NEXT; level <= HJ_OLDEST; level++)
                 net -= f->mass * w->derivative[level] * state_of(flow, level, b)->velocity[k];
             c->residual[r] = net / arm;
             c->surprise[r] = next->load[k] / arm - c->load[r];
@@ -197,6 +250,8 @@ hejiim_status hj_springs_correct(hejiim_flow *flow, const hj_time_weights *w, in
     for (int k = 0; k < n * n; k++)
         c.matrix[k] += w->derivative[HJ_NEXT] * flow->added_mass[k];
     LAPACKgesv_(&n, &one, c.matrix, &n, c.pivots, c.residual, &n, &info);
+    if (flow->grid->ranks > 1) /* unlike processors round differently, and must not part ways */
+        HJ_MPI(MPI_Bcast(c.residual, n, MPI_DOUBLE, 0, flow->grid->comm));
     if (info != 0 || pass == MOST_PASSES)
         return HJ_FAIL(
             HEJIIM_ERROR_SOLVER,
@@ -209,7 +264,7 @@ hejiim_status hj_springs_correct(hejiim_flow *flow, const hj_time_weights *w, in
         for (int k = 0; k < HJ_FREEDOMS; k++)
             if (flow->bodies.at[b].freedoms[k].drive == HJ_SPRING) {
                 correction = hj_max(correction, fabs(c.residual[r++]));
-                progress = hj_max(progress, arm_of(&flow->bodies.at[b], k) *
+                progress = hj_max(progress, hj_body_arm(&flow->bodies.at[b], k) *
                                                 fabs(state_of(flow, HJ_NEXT, b)->velocity[k] -
                                                      state_of(flow, HJ_NOW, b)->velocity[k]));
             }
@@ -221,7 +276,7 @@ hejiim_status hj_springs_correct(hejiim_flow *flow, const hj_time_weights *w, in
                 c.change[r] = c.residual[r];
                 set_velocity(flow, w, b, k,
                              state_of(flow, HJ_NEXT, b)->velocity[k] +
-                                 c.change[r++] / arm_of(&flow->bodies.at[b], k));
+                                 c.change[r++] / hj_body_arm(&flow->bodies.at[b], k));
             }
     return HEJIIM_OK;
 }

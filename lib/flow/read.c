@@ -9,7 +9,7 @@ hejiim_status hejiim_flow_get_time(const hejiim_flow *flow, double *t, double *d
 {
     HJ_NOT_NULL(flow);
     HJ_OUTPUT(t, flow->clock.t);
-    HJ_OUTPUT(dt, flow->clock.dt);
+    HJ_OUTPUT(dt, flow->clock.latest_dt);
     HJ_OUTPUT(steps, flow->clock.steps);
     return HEJIIM_OK;
 }
@@ -19,6 +19,14 @@ hejiim_status hejiim_flow_get_iterations(const hejiim_flow *flow, long *iteratio
     HJ_NOT_NULL(flow);
     HJ_NOT_NULL(iterations);
     *iterations = flow->iterations;
+    return HEJIIM_OK;
+}
+
+hejiim_status hejiim_flow_get_fallbacks(const hejiim_flow *flow, long *count)
+{
+    HJ_NOT_NULL(flow);
+    HJ_NOT_NULL(count);
+    *count = flow->fallbacks;
     return HEJIIM_OK;
 }
 
@@ -40,34 +48,6 @@ hejiim_status hejiim_flow_get_unsteadiness(hejiim_flow *flow, double *unsteadine
         largest[0] > 0
             ? largest[0] / (flow->clock.dt * hj_max(largest[1], hj_vorticity_floor(flow)))
             : 0;
-    return HEJIIM_OK;
-}
-
-/* By the speed outside the layer, since a grid that is too coarse gets the wall's shear wrong. */
-hejiim_status hejiim_flow_get_wall_resolution(hejiim_flow *flow, double *cells)
-{
-    HJ_NOT_NULL(cells);
-    HJ_TRY(hejiim_flow_start(flow));
-    const hejiim_grid *grid = flow->grid;
-    double least = INFINITY;
-    for (int b = 0; b < flow->bodies.count; b++) {
-        const hj_wall *wall = &flow->bodies.at[b].at[HJ_NOW]->wall;
-        double speed = 0;
-        for (const hj_band_node *n = wall->band.at; n < wall->band.at + wall->band.count; n++) {
-            if (!hj_grid_owns(grid, n->at.i))
-                continue;
-            const ptrdiff_t k = hj_at(grid, n->at.i, n->at.j);
-            const hj_point rigid = hj_rigid_velocity(wall, &flow->levels[HJ_NOW].bodies[b],
-                                                     hj_node_point(grid, n->at));
-            speed =
-                hj_max(speed, hypot(flow->u[HJ_NOW][k] - rigid.x, flow->v[HJ_NOW][k] - rigid.y));
-        }
-        HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 1, &speed));
-        const double length = hj_shape_extent(wall->shape);
-        if (speed > 0)
-            least = hj_min(least, sqrt(flow->viscosity * length / speed) / hj_cell_size(grid));
-    }
-    *cells = least;
     return HEJIIM_OK;
 }
 

@@ -48,6 +48,8 @@ static hejiim_status allocate_arrays(hejiim_flow *flow)
     hj_arena *arena = &flow->arena;
     HJ_TRY(allocate_bodies(flow));
     HJ_TRY(hj_sides_allocate(flow));
+    HJ_TRY(hj_lookahead_allocate(flow));
+    HJ_ALLOCATE(arena, flow->slips, 2 * hj_wall_count(flow));
     for (int level = 0; level < HJ_LEVELS; level++)
         HJ_TRY(hj_level_create(flow, arena, &flow->levels[level]));
     for (int level = HJ_NEXT; level <= HJ_NOW; level++) {
@@ -211,12 +213,12 @@ static hejiim_status find_initial_state(hejiim_flow *flow)
     HJ_TRY(hj_flow_set_source(flow, zeta));
     HJ_TRY(hj_flow_solve(flow));
     HJ_TRY(hj_flow_find_loads(flow, NULL));
-    HJ_TRY(hj_flow_find_convection(flow, &clock.rate));
+    HJ_TRY(hj_flow_find_convection(flow, &clock));
     clock.usual_speed = clock.rate * hj_cell_size(flow->grid);
     HJ_REQUIRE(clock.usual_speed < HJ_HUGE,
                "the initial speeds overflow; choose units that make them smaller");
     flow->clock = clock;
-    hj_flow_rotate(flow);
+    hj_flow_rotate(flow, HJ_OLDEST);
     flow->started = true;
     return HEJIIM_OK;
 }

@@ -17,10 +17,11 @@ typedef struct {
     hejiim_flow *flow;
     hj_arena arena;
     hj_level trial, image, anchor; /* X, G(X), and the state that the pseudo-step starts from */
-    double length, speed;          /* the flow's scales */
-    double pseudo_rate;            /* 1 / the pseudo-step */
-    double rate;                   /* the clock's, for X */
-    hejiim_status status;          /* of the latest map */
+    double length, speed;          /* the flow's scales; diffusion's speed, if that is more */
+    double unit;          /* of ψ, in the vectors: PETSc's differences assume one near 1 */
+    double pseudo_rate;   /* 1 / the pseudo-step */
+    hj_clock clock;       /* its rate and speed are X's */
+    hejiim_status status; /* of the latest map */
     SNES snes;
     Mat jacobian;
     Vec state, residual, kept; /* ζ times length², ψ, and on rank 0 each ψ_b */
@@ -30,12 +31,13 @@ static void unpack(const search *s, const double *x, hj_level *level)
 {
     const hejiim_flow *flow = s->flow;
     const ptrdiff_t n = hj_field_size(flow->grid);
-    const double unit = 1 / (s->length * s->length);
-    for (ptrdiff_t k = 0; k < n; k++)
-        level->zeta[k] = x[k] * unit;
-    memcpy(level->psi, x + n, sizeof *x * n);
+    const double zeta_unit = s->unit / (s->length * s->length);
+    for (ptrdiff_t k = 0; k < n; k++) {
+        level->zeta[k] = x[k] * zeta_unit;
+        level->psi[k] = x[n + k] * s->unit;
+    }
     for (int b = 0; b < flow->bodies.count; b++) {
-        level->bodies[b].psi = flow->grid->rank == 0 ? x[2 * n + b] : 0;
+        level->bodies[b].psi = flow->grid->rank == 0 ? x[2 * n + b] * s->unit : 0;
         hj_grid_reduce(flow->grid, MPI_SUM, 1, &level->bodies[b].psi);
     }
 }
@@ -44,11 +46,13 @@ static void pack(const search *s, const hj_level *level, double *x)
 {
     const hejiim_flow *flow = s->flow;
     const ptrdiff_t n = hj_field_size(flow->grid);
-    for (ptrdiff_t k = 0; k < n; k++)
-        x[k] = level->zeta[k] * s->length * s->length;
-    memcpy(x + n, level->psi, sizeof *x * n);
+    const double per_psi = 1 / s->unit, per_zeta = s->length * s->length / s->unit;
+    for (ptrdiff_t k = 0; k < n; k++) {
+        x[k] = level->zeta[k] * per_zeta;
+        x[n + k] = level->psi[k] * per_psi;
+    }
     for (int b = 0; b < flow->bodies.count && flow->grid->rank == 0; b++)
-        x[2 * n + b] = level->bodies[b].psi;
+        x[2 * n + b] = level->bodies[b].psi * per_psi;
 }
 
 static void copy_level(const hejiim_flow *flow, const hj_level *from, hj_level *to)
@@ -86,7 +90,7 @@ static hejiim_status derive(search *s)
     flow->levels[HJ_NEXT] = s->trial;
     HJ_TRY(hj_flow_find_velocity(flow, HJ_NEXT));
     HJ_TRY(hj_flow_find_loads(flow, NULL));
-    return hj_flow_find_convection(flow, &s->rate);
+    return hj_flow_find_convection(flow, &s->clock);
 }
 
 static hejiim_status map(search *s)
@@ -156,7 +160,7 @@ static PetscErrorCode create_snes(search *s)
         SNESSetMaxLinearSolveFailures(s->snes, 2)); /* an inexact step is judged by its result */
     PetscCall(SNESGetKSP(s->snes, &ksp));
     PetscCall(KSPSetType(ksp, KSPGMRES)); /* BiCGStab is erratic on a differenced Jacobian */
-    PetscCall(KSPSetTolerances(ksp, 0.1, PETSC_DEFAULT, PETSC_DEFAULT, MOST_ITERATIONS));
+    PetscCall(KSPSetTolerances(ksp, 0.1, 0, PETSC_DEFAULT, MOST_ITERATIONS));
     PetscCall(KSPGetPC(ksp, &pc));
     PetscCall(PCSetType(pc, PCNONE));
     return SNESSetFromOptions(s->snes);
@@ -176,8 +180,10 @@ static hejiim_status set_up(search *s)
         hj_min(grid->x.x[grid->x.n - 1] - grid->x.x[0], grid->y.x[grid->y.n - 1] - grid->y.x[0]);
     for (int b = 0; b < flow->bodies.count; b++)
         s->length = hj_min(s->length, hj_shape_extent(flow->bodies.at[b].shape));
-    s->speed = hj_max(hj_max(hj_sides_speed(flow), hj_bodies_speed(flow, HJ_NOW)),
-                      flow->viscosity / s->length);
+    const double imposed = hj_max(hj_sides_speed(flow), hj_bodies_speed(flow, HJ_NOW));
+    s->speed = hj_max(imposed, flow->viscosity / s->length);
+    s->unit = s->length *
+              (flow->clock.speed + imposed > 0 ? hj_max(imposed, flow->clock.speed) : s->speed);
 
     hj_stokes_operator *op = &flow->problem.op;
     op->sigma = 0.2 * s->speed / s->length;
@@ -209,7 +215,7 @@ static hejiim_status measure(search *s, distance *d)
     }
     HJ_TRY(hj_grid_reduce(grid, MPI_MAX, 2, largest));
     d->change = largest[0] > 0 ? largest[0] / largest[1] : 0;
-    d->unsteadiness = d->change * (flow->problem.op.sigma + s->rate +
+    d->unsteadiness = d->change * (flow->problem.op.sigma + s->clock.rate +
                                    4 * flow->viscosity / (grid->x.h * grid->y.h));
     if (s->status != HEJIIM_OK || !isfinite(d->norm))
         *d = (distance){INFINITY, INFINITY, INFINITY};
@@ -264,11 +270,14 @@ static hejiim_status adopt(search *s)
     hj_clock *clock = &flow->clock;
     for (int level = HJ_NOW; level < HJ_LEVELS; level++)
         copy_level(flow, &s->anchor, &flow->levels[level]);
-    clock->rate = s->rate;
-    clock->usual_speed = s->rate * hj_cell_size(flow->grid);
-    clock->chosen_dt = 0;
-    clock->dt = clock->previous_dt =
-        flow->fixed_dt > 0 ? flow->fixed_dt : hj_stable_step(flow, s->rate);
+    clock->rate = s->clock.rate;
+    clock->speed = s->clock.speed;
+    clock->usual_speed = s->clock.rate * hj_cell_size(flow->grid);
+    clock->stable_dt = clock->accurate_dt = clock->slivers = 0;
+    hj_step_review(flow);
+    clock->dt = clock->previous_dt = clock->latest_dt =
+        flow->fixed_dt > 0 ? flow->fixed_dt : hj_min(clock->stable_dt, clock->accurate_dt);
+    memset(flow->slips, 0, sizeof *flow->slips * hj_wall_count(flow));
     clock->known = 3;
     return hj_flow_find_velocity(flow, HJ_NOW);
 }
@@ -291,7 +300,7 @@ hejiim_status hejiim_flow_solve_steady(hejiim_flow *flow, double tolerance)
     memcpy(levels, flow->levels, sizeof levels);
     hejiim_status status = hj_agree(flow->grid->comm, set_up(&s));
     if (status == HEJIIM_OK)
-        status = HJ_PETSC_STATUS(create_snes(&s));
+        status = hj_agree(flow->grid->comm, HJ_PETSC_STATUS(create_snes(&s)));
     if (status == HEJIIM_OK)
         status = iterate(&s, tolerance);
     memcpy(flow->levels, levels, sizeof levels);

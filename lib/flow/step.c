@@ -11,6 +11,15 @@ static const double bend = 0.45;
 /* A speed this many times any that the flow has reason to have is a blow-up. */
 static const double runaway = 10;
 
+/* The steps over which the clock remembers a speed. */
+enum { MEMORY = 500 };
+
+/*
+ * A step under this share of the one before is a sliver, as when two output times nearly agree.
+ * Slivers may lengthen that step until they are the second share of it.
+ */
+static const double sliver_share = 0.1, most_slivers = 0.25;
+
 hj_time_weights hj_time_weights_for(const hj_clock *clock, double dt)
 {
     hj_time_weights w = {.derivative = {1 / dt, -1 / dt}, .linear = {0, 1}, .convection = {0, 1}};
@@ -31,14 +40,30 @@ hj_time_weights hj_time_weights_for(const hj_clock *clock, double dt)
     return w;
 }
 
+/* For the clock's own step, made longer, with the levels as they stand after it. */
+static hj_time_weights weights_of_latest_step(const hj_clock *clock, double longer)
+{
+    const hj_clock before = {.known = clock->known - 1, .dt = clock->previous_dt, .previous_dt = 1};
+    hj_time_weights w = {0};
+    if (before.known > 0)
+        memcpy(w.derivative + HJ_NOW, hj_time_weights_for(&before, clock->dt + longer).derivative,
+               3 * sizeof *w.derivative);
+    return w;
+}
+
+/* A rate over a sliver alone would be mostly noise, so it is taken as if HJ_NOW were not there. */
+static hj_time_weights weights_across_sliver(const hj_clock *clock, double dt)
+{
+    hj_time_weights w = weights_of_latest_step(clock, dt);
+    w.derivative[HJ_NEXT] = w.derivative[HJ_NOW];
+    w.derivative[HJ_NOW] = 0;
+    return w;
+}
+
 void hj_flow_rate_weights(const hejiim_flow *flow, double weights[HJ_LEVELS])
 {
-    const hj_clock before = {
-        .known = flow->clock.known - 1, .dt = flow->clock.previous_dt, .previous_dt = 1};
-    memset(weights, 0, sizeof *weights * HJ_LEVELS);
-    if (before.known > 0)
-        memcpy(weights + HJ_NOW, hj_time_weights_for(&before, flow->clock.dt).derivative,
-               3 * sizeof *weights);
+    memcpy(weights, weights_of_latest_step(&flow->clock, 0).derivative,
+           sizeof *weights * HJ_LEVELS);
 }
 
 /* The known part of ζ_t + u·∇ζ, negated, over the owned nodes and their halo. */
@@ -114,9 +139,11 @@ hejiim_status hj_flow_set_history(hejiim_flow *flow, const hj_time_weights *weig
 hejiim_status hj_flow_solve(hejiim_flow *flow)
 {
     const hj_level *next = &flow->levels[HJ_NEXT];
+    const long fallbacks = hj_ksp_fallbacks(flow->solver->ksp);
     hj_bodies_set_rhs(flow);
     HJ_TRY(flow->solver->solve(flow->solver, &flow->problem, next->zeta, next->psi,
                                &flow->iterations));
+    flow->fallbacks += hj_ksp_fallbacks(flow->solver->ksp) - fallbacks;
     for (int b = 0; b < flow->bodies.count; b++)
         next->bodies[b].psi = flow->problem.bodies[b]->level;
     return hj_flow_find_velocity(flow, HJ_NEXT);
@@ -129,11 +156,11 @@ static void swap(double *pair[2])
     pair[1] = first;
 }
 
-void hj_flow_rotate(hejiim_flow *flow)
+void hj_flow_rotate(hejiim_flow *flow, int dropped)
 {
-    const hj_level oldest = flow->levels[HJ_OLDEST];
-    memmove(flow->levels + 1, flow->levels, sizeof oldest * (HJ_LEVELS - 1));
-    flow->levels[HJ_NEXT] = oldest;
+    const hj_level spare = flow->levels[dropped];
+    memmove(flow->levels + 1, flow->levels, sizeof spare * dropped);
+    flow->levels[HJ_NEXT] = spare;
     swap(flow->u);
     swap(flow->v);
     for (hj_body *body = flow->bodies.at; body < flow->bodies.at + flow->bodies.count; body++) {
@@ -166,8 +193,8 @@ static hj_point find_worst(const hejiim_flow *flow)
 static hejiim_status report_blow_up(const hejiim_flow *flow, const hj_clock *clock)
 {
     const hj_point at = find_worst(flow);
-    const double stable_dt =
-        hj_stable_step(flow, flow->clock.usual_speed / hj_cell_size(flow->grid));
+    const double speed = flow->clock.usual_speed;
+    const double stable_dt = hj_stable_step(flow, speed / hj_cell_size(flow->grid), speed);
     if (flow->fixed_dt > stable_dt)
         return HJ_FAIL(
             HEJIIM_ERROR_DIVERGED,
@@ -183,7 +210,6 @@ static hejiim_status report_blow_up(const hejiim_flow *flow, const hj_clock *clo
 /* Keeps the clock's idea of a reasonable speed, and says whether the new one is. */
 static bool is_bounded(const hejiim_flow *flow, hj_clock *clock)
 {
-    enum { MEMORY = 500 }; /* steps */
     const double speed = clock->rate * hj_cell_size(flow->grid);
     clock->drive =
         hj_max(clock->drive, hj_max(hj_sides_speed(flow), hj_bodies_speed(flow, HJ_NEXT)));
@@ -194,81 +220,124 @@ static bool is_bounded(const hejiim_flow *flow, hj_clock *clock)
     return speed < HJ_HUGE && (speed <= runaway * expected || expected == 0);
 }
 
-/* All of a step that can fail on one rank alone. */
-static hejiim_status prepare(hejiim_flow *flow, const hj_time_weights *w, const hj_clock *clock,
-                             double most_courant, double *rate)
+/* The speeds that errors are relative to: the largest of late. */
+static void follow_speeds(const hejiim_flow *flow, hj_clock *clock)
 {
-    HJ_TRY(hj_sides_evaluate(flow, clock->t));
-    HJ_TRY(hj_bodies_move(flow, clock->t, w));
-    const double travel = hj_bodies_travel(flow) / hj_min(flow->grid->x.h, flow->grid->y.h);
-    if (travel > hj_min(most_courant, 1)) {
-        *rate = travel / clock->dt;
+    const double kept = 1 - 1.0 / MEMORY;
+    clock->side_speed = hj_max(kept * clock->side_speed, hj_sides_speed(flow));
+    clock->body_speed = hj_max(kept * clock->body_speed, hj_bodies_speed(flow, HJ_NEXT));
+}
+
+/* All of a step that can fail on one rank alone. *travel is that of the walls, in cells. */
+static hejiim_status prepare(hejiim_flow *flow, const hj_time_weights *w, double t, double *travel)
+{
+    HJ_TRY(hj_sides_evaluate(flow, t));
+    HJ_TRY(hj_bodies_move(flow, t, w));
+    *travel = hj_bodies_travel(flow) / hj_min(flow->grid->x.h, flow->grid->y.h);
+    if (*travel > 1)
         return HJ_FAIL(
             HEJIIM_ERROR_DIVERGED,
             "after t = %g a wall would move %.3g cells in one step, and can move one at most; "
             "shorten the time step, and keep motions continuous",
-            flow->clock.t, travel);
-    }
-    HJ_TRY(hj_bodies_immerse(flow, clock->t));
+            flow->clock.t, *travel);
+    HJ_TRY(hj_bodies_immerse(flow, t));
     HJ_TRY(hj_bodies_build_rows(flow));
     return hj_uncover_reserve(flow);
 }
 
-static hejiim_status solve_with_springs(hejiim_flow *flow, const hj_time_weights *w)
+static hejiim_status place(hejiim_flow *flow, const hj_time_weights *w, double t, double *travel)
+{
+    HJ_LOGGED(HJ_EVENT_GEOMETRY, hj_agree(flow->grid->comm, prepare(flow, w, t, travel)));
+    return HEJIIM_OK;
+}
+
+static hejiim_status solve_with_springs(hejiim_flow *flow, const hj_time_weights *w,
+                                        hj_trial *trial)
 {
     bool settled = false;
     for (int pass = 0; !settled; pass++) {
         HJ_TRY(hj_flow_solve(flow));
         HJ_TRY(hj_flow_find_loads(flow, w));
-        HJ_TRY(hj_springs_correct(flow, w, pass, &settled));
+        const hejiim_status status = hj_springs_correct(flow, w, pass, &settled);
+        if (status != HEJIIM_OK) {
+            hj_step_refuse(flow, trial, 0.1);
+            return status;
+        }
     }
     return HEJIIM_OK;
 }
 
-static hejiim_status find_next(hejiim_flow *flow, hj_clock *clock, double most_courant,
-                               double *rate)
+static hejiim_status set_sources(hejiim_flow *flow, const hj_time_weights *w, hj_clock *clock)
 {
-    const hj_time_weights w = hj_time_weights_for(&flow->clock, clock->dt);
-    flow->problem.op.sigma = w.derivative[HJ_NEXT];
-    flow->problem.op.nu = flow->viscosity;
-    HJ_LOGGED(HJ_EVENT_GEOMETRY,
-              hj_agree(flow->grid->comm, prepare(flow, &w, clock, most_courant, rate)));
-
     /* The operator takes a new outflow when it changes anyway, or before the excess is unstable. */
     const double outflow = hj_sides_outflow(flow);
-    if (clock->dt != clock->previous_dt || outflow > 1.25 * clock->outlet_speed)
+    if (clock->latest_dt != flow->clock.latest_dt || outflow > 1.25 * clock->outlet_speed)
         clock->outlet_speed = outflow;
     flow->problem.op.outlet_speed = clock->outlet_speed;
-    HJ_TRY(hj_outflow_set_data(flow, &w));
+    HJ_TRY(hj_outflow_set_data(flow, w));
     HJ_TRY(hj_flow_uncover(flow));
-    HJ_TRY(hj_bodies_set_circulation(flow, &w));
-    if (flow->scheme == HEJIIM_SCHEME_IMPLICIT)
-        HJ_TRY(hj_implicit_set_source(flow, &w, clock->dt));
-    else
-        HJ_TRY(hj_flow_set_history(flow, &w));
-    HJ_TRY(solve_with_springs(flow, &w));
-    HJ_LOGGED(HJ_EVENT_CONVECTION, hj_flow_find_convection(flow, &clock->rate));
-    if (!is_bounded(flow, clock))
-        return report_blow_up(flow, clock);
-    *rate = clock->rate;
-    return clock->rate * clock->dt > most_courant ? report_blow_up(flow, clock) : HEJIIM_OK;
+    HJ_TRY(hj_bodies_set_circulation(flow, w));
+    return flow->scheme == HEJIIM_SCHEME_IMPLICIT
+               ? hj_implicit_set_source(flow, w, clock->latest_dt)
+               : hj_flow_set_history(flow, w);
 }
 
-hejiim_status hj_flow_try_step(hejiim_flow *flow, double dt, double most_courant, double *rate)
+static hejiim_status find_next(hejiim_flow *flow, hj_clock *clock, hj_trial *trial)
 {
-    hj_clock clock = flow->clock;
+    const hj_time_weights w = hj_time_weights_for(&flow->clock, trial->dt);
+    const hj_time_weights rates =
+        trial->sliver ? weights_across_sliver(&flow->clock, trial->dt) : w;
+    double travel = 0;
+    flow->problem.op.sigma = w.derivative[HJ_NEXT];
+    flow->problem.op.nu = flow->viscosity;
+    const hejiim_status status = place(flow, &w, clock->t, &travel);
+    if (status == HEJIIM_ERROR_DIVERGED)
+        HJ_TRY(hj_grid_reduce(flow->grid, MPI_MAX, 1, &travel));
+    if (status == HEJIIM_ERROR_DIVERGED)
+        hj_step_refuse(flow, trial, 0.5 / travel);
+    HJ_TRY(status);
+    HJ_TRY(set_sources(flow, &w, clock));
+    HJ_TRY(solve_with_springs(flow, &rates, trial));
+    HJ_LOGGED(HJ_EVENT_CONVECTION, hj_flow_find_convection(flow, clock));
+    follow_speeds(flow, clock);
+    const bool bounded = is_bounded(flow, clock);
+    if (trial->chosen && bounded)
+        HJ_TRY(hj_step_judge(flow, clock, trial));
+    if (trial->too_long && !trial->last_try)
+        return HEJIIM_ERROR_DIVERGED; /* no user sees this */
+    return bounded && !trial->too_long ? HEJIIM_OK : report_blow_up(flow, clock);
+}
+
+static hj_clock clock_after(hj_clock clock, double dt, bool sliver)
+{
     clock.t += dt;
+    clock.latest_dt = dt;
+    clock.lag = hj_max(dt, clock.lag - dt);
+    clock.steps++;
+    clock.slivers = sliver ? clock.slivers + dt : 0;
+    if (sliver) {
+        clock.dt += dt;
+        return clock;
+    }
     clock.previous_dt = clock.dt;
     clock.dt = dt;
-    clock.steps++;
     clock.known = PetscMin(clock.known + 1, 3);
-    *rate = 0;
-    const hejiim_status status = find_next(flow, &clock, most_courant, rate);
+    return clock;
+}
+
+hejiim_status hj_flow_try_step(hejiim_flow *flow, hj_trial *trial)
+{
+    const hj_clock *now = &flow->clock;
+    trial->too_long = false;
+    trial->sliver =
+        trial->dt < sliver_share * now->dt && now->slivers + trial->dt < most_slivers * now->dt;
+    hj_clock clock = clock_after(*now, trial->dt, trial->sliver);
+    const hejiim_status status = find_next(flow, &clock, trial);
     if (status != HEJIIM_OK) {
         hj_flow_undo(flow);
         return status;
     }
     flow->clock = clock;
-    hj_flow_rotate(flow);
-    return HEJIIM_OK;
+    hj_flow_rotate(flow, trial->sliver ? HJ_NOW : HJ_OLDEST);
+    return trial->sliver ? HEJIIM_OK : hj_layers_follow(flow);
 }

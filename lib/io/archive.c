@@ -173,7 +173,7 @@ static hejiim_status open_file(hj_archive *archive, uint64_t *size)
     return HEJIIM_OK;
 }
 
-static hejiim_status check_header(const hj_archive *archive, uint64_t size, uint32_t *checksum)
+static hejiim_status check_header(hj_archive *archive, uint64_t size, uint32_t *checksum)
 {
     unsigned char header[HEADER_SIZE];
     HJ_TRY(read_bytes(archive, 0, PetscMin(size, sizeof header), header));
@@ -193,6 +193,7 @@ static hejiim_status check_header(const hj_archive *archive, uint64_t size, uint
     if (size < length)
         return HJ_REFUSE(archive, "is truncated: it has %" PRIu64 " of its %" PRIu64 " bytes", size,
                          length);
+    archive->version = (int)version;
     *checksum = decode(header + AT_CHECKSUM, 4);
     return size > length ? damaged(archive, "there are bytes after its end") : HEJIIM_OK;
 }
@@ -268,6 +269,7 @@ hejiim_status hj_archive_open(hj_archive *archive, const hejiim_grid *grid, cons
     HJ_TRY(hj_agree(grid->comm, grid->rank == 0 ? survey(archive) : HEJIIM_OK));
     int count = archive->entries.count;
     HJ_MPI(MPI_Bcast(&count, 1, MPI_INT, 0, grid->comm));
+    HJ_MPI(MPI_Bcast(&archive->version, 1, MPI_INT, 0, grid->comm));
     HJ_TRY(hj_agree(grid->comm, make_room(archive, count)));
     HJ_MPI(MPI_Bcast(archive->entries.at, count * sizeof(hj_entry), MPI_BYTE, 0, grid->comm));
     return HEJIIM_OK;

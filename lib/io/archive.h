@@ -10,7 +10,7 @@
 
 #include <stdint.h>
 
-enum { HJ_ARCHIVE_VERSION = 1, HJ_KEY_SIZE = 64 };
+enum { HJ_ARCHIVE_VERSION = 2, HJ_KEY_SIZE = 64 };
 
 /* An array's name, padded with zeros as in the file. */
 typedef struct hj_key {
@@ -54,6 +54,7 @@ typedef struct hj_archive {
     const hejiim_grid *grid;
     const char *path;
     FILE *file;
+    int version;
     HJ_LIST(hj_entry) entries; /* sorted by key, and the same on every rank */
 } hj_archive;
 

@@ -114,6 +114,7 @@ hejiim_status hejiim_checkpoint_save(hejiim_checkpoint *checkpoint, const char *
     HJ_TRY(hj_runtime_check());
     hejiim_flow *flow = checkpoint->flow;
     HJ_TRY(hj_agree(flow->grid->comm, hj_check_path(path, __func__)));
+    const bool started = flow->started;
     HJ_TRY(hejiim_flow_start(flow));
 
     hj_archive_writer writer;
@@ -125,7 +126,10 @@ hejiim_status hejiim_checkpoint_save(hejiim_checkpoint *checkpoint, const char *
         const host_array *array = &checkpoint->arrays.at[k];
         hj_archive_put(&writer, array->key, array->count, array->values);
     }
-    return hj_archive_commit(&writer);
+    const hejiim_status status = hj_archive_commit(&writer);
+    if (status != HEJIIM_OK && !started)
+        hj_flow_deallocate(flow);
+    return status;
 }
 
 static hejiim_status list_arrays(const hj_archive *archive, host_arrays *arrays)

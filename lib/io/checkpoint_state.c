@@ -12,7 +12,7 @@ typedef struct {
     const char *name;
     size_t offset;
     number_type type;
-    bool optional; /* files may lack it, and it is then 0: so must every member added later be */
+    int since; /* the version of the format from which every file has it; before that it may be 0 */
     double least, most;
 } clock_member;
 
@@ -20,19 +20,28 @@ typedef struct {
     offsetof(hj_clock, m), _Generic((hj_clock){0}.m, double : REAL, int : INT, long : LONG)
 
 static const clock_member clock_members[] = {
-    {"t", MEMBER(t), false, 0, HJ_HUGE},
-    {"dt", MEMBER(dt), false, 0, HJ_HUGE},
-    {"previous_dt", MEMBER(previous_dt), false, 0, HJ_HUGE},
-    {"steps", MEMBER(steps), false, 0, (double)(LONG_MAX / 2)},
-    {"levels", MEMBER(known), false, 1, 3},
-    {"rate", MEMBER(rate), false, 0, DBL_MAX},
-    {"outlet_speed", MEMBER(outlet_speed), false, 0, DBL_MAX},
-    {"usual_speed", MEMBER(usual_speed), false, 0, DBL_MAX},
-    {"chosen_dt", MEMBER(chosen_dt), true, 0, DBL_MAX},
-    {"peak_rate", MEMBER(peak_rate), true, 0, DBL_MAX},
-    {"calm_steps", MEMBER(calm_steps), true, 0, 1e9},
-    {"drive", MEMBER(drive), true, 0, DBL_MAX},
-    {"gain", MEMBER(gain), true, 0, DBL_MAX},
+    {"t", MEMBER(t), 1, 0, HJ_HUGE},
+    {"dt", MEMBER(dt), 1, 0, HJ_HUGE},
+    {"previous_dt", MEMBER(previous_dt), 1, 0, HJ_HUGE},
+    {"steps", MEMBER(steps), 1, 0, (double)(LONG_MAX / 2)},
+    {"levels", MEMBER(known), 1, 1, 3},
+    {"rate", MEMBER(rate), 1, 0, DBL_MAX},
+    {"outlet_speed", MEMBER(outlet_speed), 1, 0, DBL_MAX},
+    {"usual_speed", MEMBER(usual_speed), 1, 0, DBL_MAX},
+    {"chosen_dt", MEMBER(stable_dt), 2, 0, DBL_MAX},
+    {"peak_rate", MEMBER(peak_rate), 2, 0, DBL_MAX},
+    {"calm_steps", MEMBER(calm_steps), 2, 0, 1e9},
+    {"drive", MEMBER(drive), 2, 0, DBL_MAX},
+    {"gain", MEMBER(gain), 2, 0, DBL_MAX},
+    {"latest_dt", MEMBER(latest_dt), 2, 0, HJ_HUGE},
+    {"slivers", MEMBER(slivers), 2, 0, HJ_HUGE},
+    {"lag", MEMBER(lag), 2, 0, HJ_HUGE},
+    {"speed", MEMBER(speed), 2, 0, DBL_MAX},
+    {"accurate_dt", MEMBER(accurate_dt), 2, 0, DBL_MAX},
+    {"least_wanted", MEMBER(least_wanted), 2, 0, INFINITY},
+    {"wanted_steps", MEMBER(wanted_steps), 2, 0, 1e9},
+    {"side_speed", MEMBER(side_speed), 2, 0, DBL_MAX},
+    {"body_speed", MEMBER(body_speed), 2, 0, DBL_MAX},
 };
 
 _Static_assert(sizeof(hj_clock) <= COUNT(clock_members) * sizeof(double),
@@ -99,7 +108,7 @@ static hejiim_status visit_clock_member(const visitor *v, const clock_member *m,
     const hj_key key = hj_key_of("clock/%s", m->name);
     void *at = (char *)clock + m->offset;
     double value = m->type == REAL ? *(double *)at : m->type == INT ? *(int *)at : *(long *)at;
-    if (v->archive && m->optional && !hj_archive_find(v->archive, key))
+    if (v->archive && v->archive->version < m->since && !hj_archive_find(v->archive, key))
         return HEJIIM_OK;
     HJ_TRY(visit_array(v, key, 1, &value, m->least, m->most));
     if (m->type == REAL)
@@ -126,12 +135,26 @@ static hejiim_status visit_level(const visitor *v, const char *name, const hj_le
     return HEJIIM_OK;
 }
 
+static hejiim_status visit_count(const visitor *v, const char *name, long *count)
+{
+    double value = (double)*count;
+    HJ_TRY(visit_array(v, hj_key_of("%s", name), 1, &value, 0, (double)(LONG_MAX / 2)));
+    *count = (long)value;
+    return HEJIIM_OK;
+}
+
+/* The counts are those of the iterations and of the fallbacks. */
 static hejiim_status visit_state(const visitor *v, const hejiim_flow *flow, hj_clock *clock,
-                                 double *iterations)
+                                 long counts[2])
 {
     for (size_t k = 0; k < COUNT(clock_members); k++)
         HJ_TRY(visit_clock_member(v, &clock_members[k], clock));
-    HJ_TRY(visit_array(v, hj_key_of("iterations"), 1, iterations, 0, (double)(LONG_MAX / 2)));
+    HJ_TRY(visit_count(v, "iterations", &counts[0]));
+    if (v->writer || v->archive->version >= 2) {
+        HJ_TRY(visit_count(v, "fallbacks", &counts[1]));
+        HJ_TRY(visit_array(v, hj_key_of("slips"), 2 * hj_wall_count(flow), (double *)flow->slips, 0,
+                           DBL_MAX));
+    }
     HJ_TRY(visit_array(v, hj_key_of("added_mass"), flow->spring_count * flow->spring_count,
                        flow->added_mass, -DBL_MAX, DBL_MAX));
     for (int level = HJ_NOW; level <= HJ_OLDEST; level++)
@@ -142,8 +165,8 @@ static hejiim_status visit_state(const visitor *v, const hejiim_flow *flow, hj_c
 void hj_state_save(const hejiim_flow *flow, hj_archive_writer *writer)
 {
     hj_clock clock = flow->clock;
-    double iterations = (double)flow->iterations;
-    visit_state(&(visitor){.writer = writer}, flow, &clock, &iterations);
+    visit_state(&(visitor){.writer = writer}, flow, &clock,
+                (long[]){flow->iterations, flow->fallbacks});
 }
 
 /* What the stepper takes for granted. A sound checksum proves only that the file is as written. */
@@ -170,14 +193,33 @@ static hejiim_status resume(hejiim_flow *flow, const hj_archive *archive)
     return HJ_REFUSE(archive, "puts a body where it cannot be: %.250s", cause);
 }
 
+/*
+ * Version 1 had no slivers and no estimates of the error, which start from the step that was in
+ * use. Its outlet needs nothing: the rule takes over from any ψ and ζ without a jump.
+ */
+static hejiim_status migrate_from_version_1(hejiim_flow *flow)
+{
+    hj_clock *clock = &flow->clock;
+    clock->latest_dt = clock->lag = clock->dt;
+    clock->accurate_dt = clock->stable_dt;
+    clock->body_speed = hj_bodies_speed(flow, HJ_NOW);
+    clock->side_speed = hj_sides_speed(flow);
+    for (ptrdiff_t k = 0; k < hj_field_size(flow->grid); k++)
+        clock->speed = fmax(clock->speed, fabs(flow->u[HJ_NOW][k]) + fabs(flow->v[HJ_NOW][k]));
+    return hj_grid_reduce(flow->grid, MPI_MAX, 1, &clock->speed);
+}
+
 static hejiim_status restore(hejiim_flow *flow, const hj_archive *archive)
 {
-    double iterations = 0;
+    long counts[2] = {0, 0};
     HJ_TRY(hj_flow_allocate(flow));
-    HJ_TRY(visit_state(&(visitor){.archive = archive}, flow, &flow->clock, &iterations));
+    HJ_TRY(visit_state(&(visitor){.archive = archive}, flow, &flow->clock, counts));
     HJ_TRY(check_state(flow, archive));
     HJ_TRY(resume(flow, archive));
-    flow->iterations = (long)iterations;
+    if (archive->version == 1)
+        HJ_TRY(migrate_from_version_1(flow));
+    flow->iterations = counts[0];
+    flow->fallbacks = counts[1];
     return HEJIIM_OK;
 }
 

@@ -52,11 +52,20 @@ hejiim_status hj_green_update(hj_green *green, const hejiim_grid *grid,
         HJ_RESERVE(green->table, REACH * REACH);
         tabulate(0, -1, grid->x.h, grid->y.h, green->table.at, HJ_PSI);
     }
-    if (green->sigma != op->sigma || green->nu != op->nu)
-        tabulate(op->sigma, op->nu, grid->x.h, grid->y.h, green->table.at, HJ_ZETA);
-    green->sigma = op->sigma;
+    /*
+     * As σ falls, the two kinds of source grow too alike for single precision. So σ stops where ζ
+     * spreads over this many cells in a step, which gave the fewest iterations in creeping flow.
+     * The first kind is measured in units of σ, which keeps the user's units out of the floats.
+     */
+    const double spread = 32, cell = grid->x.h * grid->y.h;
+    const double sigma = hj_max(op->sigma, op->nu / (cell * spread * spread));
+    if (green->sigma != sigma || green->nu != op->nu)
+        tabulate(1 / cell, op->nu / (sigma * cell), grid->x.h, grid->y.h, green->table.at, HJ_ZETA);
+    green->cell = cell;
+    green->sigma = sigma;
     green->nu = op->nu;
-    green->cell = grid->x.h * grid->y.h;
+    green->on_source[HJ_PSI] = hj_circulation_scale(op, grid) * cell;
+    green->on_source[HJ_ZETA] = -green->on_source[HJ_PSI] / op->sigma;
     return HEJIIM_OK;
 }
 
@@ -164,9 +173,8 @@ static hejiim_status list_responses(hj_patches *patches, const hj_green *green, 
 HJ_KERNEL static void assemble(const hj_patches *patches, const hj_green *green,
                                const hj_rows *rows, const hj_patch *patch, float *matrix)
 {
-
     const int n = 2 * patch->size;
-    const double ratio = green->nu / green->sigma;
+    const double ratio = green->nu / green->sigma, per_cell = 1 / green->cell;
     for (int m = 0; m < patch->size; m++) {
         const hj_row *row = &rows->rows.at[patches->members.at[patch->first + m]];
         const int count = PetscMin(row->last - row->first, MOST_ENTRIES);
@@ -177,8 +185,9 @@ HJ_KERNEL static void assemble(const hj_patches *patches, const hj_green *green,
             response[e] = (const lanes *)(patches->responses.at +
                                           patches->slot.at[rows->entry_node.at[row->first + e]]);
             for (int k = 0; k < 2; k++)
-                weight[e][k] = (hj_response){{(float)(w->at[k][HJ_ZETA] - ratio * w->at[k][HJ_PSI]),
-                                              (float)w->at[k][HJ_PSI]}};
+                weight[e][k] = (hj_response){
+                    {(float)((w->at[k][HJ_ZETA] - ratio * w->at[k][HJ_PSI]) * per_cell),
+                     (float)w->at[k][HJ_PSI]}};
         }
         for (int v = 0; v * LANES < n; v += RUN) {
             lanes sum[2][RUN] = {{{0}}};
@@ -205,6 +214,7 @@ HJ_KERNEL static void widen(int count, const float *from, double *to)
 /* Finds sources for the rows of nodes, and returns their circulation. */
 static double solve_patches(hj_patches *patches, const double *residual, double *sources)
 {
+    const hj_green *green = patches->green;
     double *work = patches->work.at, circulation = 0;
     for (const hj_patch *p = patches->list.at; p < patches->list.at + patches->list.count; p++) {
         const int *members = patches->members.at + p->first;
@@ -215,9 +225,11 @@ static double solve_patches(hj_patches *patches, const double *residual, double 
                      patches->pivots.at + 2 * p->first, work, &n, &info);
         for (int k = 0; k < p->own; k++) {
             const double *pair = work + 2 * k;
-            sources[2 * members[k] + HJ_ZETA] = pair[0] / patches->cell;
-            sources[2 * members[k] + HJ_PSI] = (pair[1] + pair[0] / patches->sigma) / patches->cell;
-            circulation += pair[1];
+            double *source = sources + 2 * members[k];
+            source[HJ_ZETA] = pair[0] * green->sigma / green->cell;
+            source[HJ_PSI] = (pair[0] + pair[1]) / green->cell;
+            circulation += green->on_source[HJ_ZETA] * source[HJ_ZETA] +
+                           green->on_source[HJ_PSI] * source[HJ_PSI];
         }
     }
     return circulation;
@@ -226,8 +238,7 @@ static double solve_patches(hj_patches *patches, const double *residual, double 
 hejiim_status hj_patches_build(hj_patches *patches, const hj_green *green, const hj_rows *rows)
 {
     const int count = rows->rows.count - 1;
-    patches->sigma = green->sigma;
-    patches->cell = green->cell;
+    patches->green = green;
     patches->row_count = count;
     patches->list.count = patches->members.count = patches->factors.count = 0;
     HJ_RESERVE(patches->order, count);
@@ -261,7 +272,7 @@ hejiim_status hj_patches_build(hj_patches *patches, const hj_green *green, const
     return HEJIIM_OK;
 }
 
-/* The last row weighs a circulation: it sees the sum of the second kind of source, and no more. */
+/* The last row weighs a circulation: it sees the sums of the sources, and no more. */
 void hj_patches_apply(hj_patches *patches, const double *residual, double *unknowns)
 {
     const int last = 2 * patches->row_count;

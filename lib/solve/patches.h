@@ -20,8 +20,9 @@ typedef union hj_response {
 /* The responses of the endless grid to a source of unit strength (value times area), by distance in
  * nodes along x and y. */
 typedef struct hj_green {
-    double sigma, nu;
-    double cell; /* its area */
+    double sigma, nu;    /* that the table is for; σ may be more than the operator's */
+    double cell;         /* its area */
+    double on_source[2]; /* the weights of ζ's and ψ's sources in the row that sets ψ_b */
     HJ_LIST(hj_response) table;
 } hj_green;
 
@@ -36,7 +37,7 @@ typedef struct hj_patch {
 } hj_patch;
 
 typedef struct hj_patches {
-    double sigma, cell;
+    const hj_green *green;
     int row_count;
     HJ_LIST(hj_patch) list;
     HJ_LIST(int) members, order, slot;

@@ -147,7 +147,8 @@ static double circulation(const separable *self, const part *p, const double *un
         for (int j = run.first; j <= run.last && hj_grid_owns(grid, run.i); j++)
             sum[HJ_ZETA] += b[hj_at(grid, run.i, j)];
     }
-    return grid->x.h * grid->y.h * (sum[HJ_PSI] - sum[HJ_ZETA] / self->box.op.sigma);
+    return hj_circulation_scale(&self->box.op, grid) * grid->x.h * grid->y.h *
+           (sum[HJ_PSI] - sum[HJ_ZETA] / self->box.op.sigma);
 }
 
 /* Collective. Applies the rows to the window, and to what the unknowns, if any, hold directly. */

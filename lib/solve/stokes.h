@@ -53,8 +53,9 @@ typedef struct hj_rows {
     bool floats;         /* ψ_b is unknown, and the last row, of no node, is its one equation */
     double level;        /* ψ_b, as solved for; 0 unless it floats */
     /*
-     * If set, that row is Σ θ L (ψ + ν ζ / σ) times a cell's area, where θ is this at each of the
-     * nodes and 1 in the solid. A solver may use that instead of the row's entries.
+     * If set, that row is Σ θ L (ψ + ν ζ / σ) times a cell's area and hj_circulation_scale(), where
+     * θ is this at each of the nodes and 1 in the solid. A solver may use that instead of the row's
+     * entries.
      */
     const double *theta;
 } hj_rows;
@@ -85,6 +86,12 @@ hejiim_status hj_assembled_create(const hejiim_grid *grid, const char *prefix, d
                                   hj_stokes_solver **solver);
 
 bool hj_stokes_same(const hj_stokes_operator *a, const hj_stokes_operator *b);
+
+/* Keeps the row that sets ψ_b like the others in size, however far ζ diffuses in a step. */
+static inline double hj_circulation_scale(const hj_stokes_operator *op, const hejiim_grid *grid)
+{
+    return op->sigma / (op->sigma + op->nu / (grid->x.h * grid->y.h));
+}
 
 /* The weights at inner column i of the x factors: stiffness, mass, and σ mass − ν stiffness +
  * drift. */

@@ -1,6 +1,8 @@
-foreach topic : ['sides', 'curved_walls', 'placement', 'stepping', 'motion', 'springs', 'benchmarks']
+foreach topic : ['sides', 'curved_walls', 'placement', 'stepping', 'step_size', 'motion', 'springs',
+                 'layers', 'invariance', 'benchmarks']
   check_programs += {'flow' / topic: [1]}
 endforeach
+check_programs += {'flow/outlet': [1, 2]}
 check_programs += {'flow/ranks': [2, 3, 8]}
 check_programs += {'flow/messages': [2, 3]}
 

@@ -124,10 +124,10 @@ START_TEST(a_newer_version_is_refused)
 {
     save_good(usual);
     scene s = scene_create(usual);
-    ck_assert_uint_eq(number_at(bytes + 8, 4), 1);
-    set_number(bytes + 8, 4, 2);
+    ck_assert_uint_eq(number_at(bytes + 8, 4), 2);
+    set_number(bytes + 8, 4, 3);
     write_sealed();
-    REFUSED(s, "edited", "format version 2, newer");
+    REFUSED(s, "edited", "format version 3, newer");
     assert_untouched_and_destroy(&s);
 }
 END_TEST
