@@ -34,16 +34,6 @@ hejiim_status hj_epoch_check(int epoch)
                                          "functions may be called after that");
 }
 
-bool hj_runtime_alive(void)
-{
-    return hj_epoch_alive(present_epoch);
-}
-
-hejiim_status hj_runtime_check(void)
-{
-    return hj_epoch_check(present_epoch);
-}
-
 /* PetscFinalize() calls this, whoever calls that. */
 static PetscErrorCode end_epoch(void)
 {

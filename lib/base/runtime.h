@@ -19,10 +19,6 @@ bool hj_epoch_alive(int epoch);
 /* HEJIIM_ERROR_RUNTIME unless the epoch is alive. */
 hejiim_status hj_epoch_check(int epoch);
 
-/* The same two for the present epoch. */
-bool hj_runtime_alive(void);
-hejiim_status hj_runtime_check(void);
-
 /*
  * Between these two, a PETSc error becomes our message instead of being printed. Every rank then
  * gets the failure, or the job ends; see hj_agree_or_end().

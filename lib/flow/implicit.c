@@ -17,6 +17,7 @@ enum { DAMPING_STEPS = 2 };
 enum { MOST_ENTRIES = 4 * HJ_LINE_REACH + 1 };
 
 struct hj_implicit {
+    const hejiim_grid *grid;
     KSP ksp;
     Mat matrix;
     Vec rhs_vec, zeta_vec;
@@ -33,6 +34,7 @@ hejiim_status hj_implicit_create(hejiim_flow *flow)
     hj_implicit *self;
     HJ_NEW(self);
     flow->implicit = self;
+    self->grid = grid;
     for (int b = 0; b < flow->bodies.count; b++)
         self->moving |= flow->bodies.at[b].moves;
     HJ_TRY(hj_ksp_create(grid->comm, flow->prefix, "zeta_", flow->tolerance, &self->ksp));
@@ -47,7 +49,7 @@ hejiim_status hj_implicit_create(hejiim_flow *flow)
 
 void hj_implicit_destroy(hj_implicit *self)
 {
-    if (self && hj_runtime_alive()) {
+    if (self && hj_grid_alive(self->grid)) {
         KSPDestroy(&self->ksp);
         MatDestroy(&self->matrix);
         VecDestroy(&self->rhs_vec);

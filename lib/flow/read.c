@@ -34,7 +34,7 @@ hejiim_status hejiim_flow_get_unsteadiness(hejiim_flow *flow, double *unsteadine
 {
     HJ_NOT_NULL(flow);
     HJ_NOT_NULL(unsteadiness);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(flow->grid));
     if (flow->clock.known < 2)
         return HJ_FAIL(HEJIIM_ERROR_STATE, "%s: take a step first", __func__);
     const double *now = flow->levels[HJ_NOW].zeta, *past = flow->levels[HJ_PAST].zeta;
@@ -80,7 +80,7 @@ hejiim_status hejiim_flow_get_field(hejiim_flow *flow, hejiim_field field, size_
                                     double *values)
 {
     HJ_NOT_NULL(flow);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(flow->grid));
     const hejiim_grid *grid = flow->grid;
     HJ_TRY(hj_agree(grid->comm, check_field(field, count, (size_t)grid->x.n * grid->y.n, values)));
     HJ_TRY(hejiim_flow_start(flow));
@@ -91,7 +91,7 @@ hejiim_status hejiim_flow_get_local_field(hejiim_flow *flow, hejiim_field field,
                                           double *values)
 {
     HJ_NOT_NULL(flow);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(flow->grid));
     HJ_TRY(
         hj_agree(flow->grid->comm, check_field(field, count, hj_field_size(flow->grid), values)));
     HJ_TRY(hejiim_flow_start(flow));

@@ -226,7 +226,7 @@ static hejiim_status find_initial_state(hejiim_flow *flow)
 hejiim_status hejiim_flow_start(hejiim_flow *flow)
 {
     HJ_NOT_NULL(flow);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(flow->grid));
     if (flow->started)
         return HEJIIM_OK;
     const hejiim_status status = find_initial_state(flow);

@@ -111,7 +111,7 @@ hejiim_status hejiim_checkpoint_get_array(const hejiim_checkpoint *checkpoint, c
 hejiim_status hejiim_checkpoint_save(hejiim_checkpoint *checkpoint, const char *path)
 {
     HJ_NOT_NULL(checkpoint);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(checkpoint->flow->grid));
     hejiim_flow *flow = checkpoint->flow;
     HJ_TRY(hj_agree(flow->grid->comm, hj_check_path(path, __func__)));
     const bool started = flow->started;
@@ -175,7 +175,7 @@ static hejiim_status restore_from(hejiim_checkpoint *checkpoint, const hj_archiv
 hejiim_status hejiim_checkpoint_restore(hejiim_checkpoint *checkpoint, const char *path)
 {
     HJ_NOT_NULL(checkpoint);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(checkpoint->flow->grid));
     const hejiim_grid *grid = checkpoint->flow->grid;
     HJ_TRY(hj_agree(grid->comm, hj_check_path(path, __func__)));
     HJ_TRY(hj_flow_check_unstarted(checkpoint->flow, __func__));

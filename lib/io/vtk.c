@@ -59,7 +59,7 @@ static void drop_frames_after(hejiim_vtk *vtk, double t)
 hejiim_status hejiim_vtk_resume(hejiim_vtk *vtk)
 {
     HJ_NOT_NULL(vtk);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(vtk->flow->grid));
     const hejiim_grid *grid = vtk->flow->grid;
     if (!vtk->flow->started) /* at t = 0, the whole series would be lost */
         return HJ_FAIL(HEJIIM_ERROR_STATE, "%s: restore the flow first", __func__);

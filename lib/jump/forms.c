@@ -58,7 +58,10 @@ void hj_forms_clear(hj_forms *forms)
     free(forms->nodes.at);
     free(forms->weights.at);
     free(forms->ends.at);
-    *forms = (hj_forms){.matrix = forms->matrix, .input = forms->input, .output = forms->output};
+    *forms = (hj_forms){.matrix = forms->matrix,
+                        .input = forms->input,
+                        .output = forms->output,
+                        .epoch = forms->epoch};
 }
 
 static PetscErrorCode preallocate(const hj_forms *forms)
@@ -81,6 +84,7 @@ static PetscErrorCode preallocate(const hj_forms *forms)
 static PetscErrorCode create_matrix(hj_forms *forms, MPI_Comm comm, int columns)
 {
     const int rows = forms->ends.count;
+    forms->epoch = hj_runtime_epoch();
     PetscCall(VecCreateMPIWithArray(comm, 1, columns, PETSC_DECIDE, NULL, &forms->input));
     PetscCall(VecCreateMPIWithArray(comm, 1, rows, PETSC_DECIDE, NULL, &forms->output));
     PetscCall(MatCreate(comm, &forms->matrix));
@@ -134,7 +138,7 @@ hejiim_status hj_forms_apply(const hj_forms *forms, const double *field, double 
 void hj_forms_free(hj_forms *forms)
 {
     hj_forms_clear(forms);
-    if (hj_runtime_alive()) {
+    if (hj_epoch_alive(forms->epoch)) {
         MatDestroy(&forms->matrix);
         VecDestroy(&forms->input);
         VecDestroy(&forms->output);

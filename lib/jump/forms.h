@@ -13,6 +13,7 @@ typedef struct hj_forms {
     HJ_LIST(int) ends; /* of each form's terms */
     Mat matrix;
     Vec input, output;
+    int epoch; /* of the PETSc that made those three */
 } hj_forms;
 
 static inline int hj_node_number(const hejiim_grid *grid, int i, int j)

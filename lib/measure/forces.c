@@ -32,7 +32,7 @@ hejiim_status hejiim_forces_get(hejiim_forces *forces, int body, double *drag, d
                                 double *torque)
 {
     HJ_NOT_NULL(forces);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(forces->flow->grid));
     const hejiim_flow *flow = forces->flow;
     HJ_TRY(hj_flow_check_body(flow, body));
     if (flow->clock.known < 2)

@@ -57,7 +57,7 @@ const hejiim_flow *hj_pressure_flow(const hejiim_pressure *pressure)
 
 static void release_workings(hejiim_pressure *self)
 {
-    if (hj_runtime_alive()) {
+    if (hj_grid_alive(self->flow->grid)) {
         KSPDestroy(&self->ksp);
         MatDestroy(&self->matrix);
         VecDestroy(&self->values_vec);
@@ -301,7 +301,7 @@ static hejiim_status check_output(size_t count, size_t needed, const double *val
 static hejiim_status update_for(hejiim_pressure *self, size_t count, size_t needed,
                                 const double *values)
 {
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(self->flow->grid));
     HJ_TRY(hj_agree(self->flow->grid->comm, check_output(count, needed, values)));
     return update(self);
 }
@@ -327,7 +327,7 @@ hejiim_status hejiim_pressure_probe(hejiim_pressure *pressure, size_t count, con
                                     const double *y, double *values)
 {
     HJ_NOT_NULL(pressure);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(pressure->flow->grid));
     if (pressure->flow->started) /* otherwise update() refuses, and the flow stays unstarted */
         HJ_TRY(hj_probe_check(pressure->flow, count, x, y, values));
     HJ_TRY(update(pressure));

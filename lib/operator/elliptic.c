@@ -38,7 +38,7 @@ void hejiim_elliptic_destroy(hejiim_elliptic **elliptic)
 {
     if (!elliptic || !*elliptic)
         return;
-    if (hj_runtime_alive())
+    if (hj_grid_alive((*elliptic)->equations.grid))
         VecDestroy(&(*elliptic)->shared);
     hj_krylov_free(&(*elliptic)->krylov);
     hj_equations_free(&(*elliptic)->equations);
@@ -69,7 +69,7 @@ hejiim_status hejiim_elliptic_set_options_prefix(hejiim_elliptic *elliptic, cons
 static hejiim_status build(hejiim_elliptic *self)
 {
     const hj_stage steady = {.rate = 0};
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(self->equations.grid));
     return hj_equations_build(&self->equations, &steady);
 }
 

@@ -346,7 +346,7 @@ hejiim_status hj_equations_build(hj_equations *equations, const hj_stage *stage)
 
 void hj_equations_free(hj_equations *equations)
 {
-    if (hj_runtime_alive())
+    if (hj_grid_alive(equations->grid))
         VecDestroy(&equations->right_side);
     hj_forms_free(&equations->rows);
     hj_terms_free(&equations->terms);

@@ -36,7 +36,7 @@ hejiim_status hj_krylov_set_tolerance(hj_krylov *krylov, double tolerance, int m
     HJ_REQUIRE(tolerance > 0 && tolerance < 1, "tolerance is %g; it must lie between 0 and 1",
                tolerance);
     HJ_REQUIRE(most_iterations > 0, "most_iterations is %d; it must be positive", most_iterations);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(krylov->equations->grid));
     if (krylov->ksp)
         HJ_PETSC(KSPSetTolerances(krylov->ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
                                   most_iterations));
@@ -241,7 +241,7 @@ hejiim_status hj_krylov_solve(hj_krylov *krylov, double *field)
 
 void hj_krylov_free(hj_krylov *krylov)
 {
-    if (!hj_runtime_alive())
+    if (!hj_grid_alive(krylov->equations->grid))
         return;
     KSPDestroy(&krylov->ksp);
     VecDestroy(&krylov->unknown);

@@ -108,7 +108,7 @@ hejiim_status hejiim_parabolic_get_ksp(hejiim_parabolic *parabolic, KSP *ksp)
 {
     HJ_NOT_NULL(parabolic);
     HJ_NOT_NULL(ksp);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(parabolic->equations.grid));
     return hj_krylov_get_ksp(&parabolic->krylov, ksp);
 }
 
@@ -142,7 +142,7 @@ hejiim_status hejiim_parabolic_set_solution(hejiim_parabolic *parabolic, double 
 {
     HJ_NOT_NULL(parabolic);
     HJ_FINITE(t);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(parabolic->equations.grid));
     return start(parabolic, t, copy_in(parabolic, count, values));
 }
 
@@ -189,7 +189,7 @@ static hejiim_status step(hejiim_parabolic *self, double dt, double end)
 {
     HJ_REQUIRE(end > self->t && hj_is_usable(end), "a step of %g cannot be taken from t = %g", dt,
                self->t);
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(self->equations.grid));
     HJ_TRY(self->stepping == HEJIIM_TR_BDF2 ? tr_bdf2(self, dt) : crank_nicolson(self, dt));
     accept(self, end, dt);
     self->steps++;

@@ -17,7 +17,7 @@ hejiim_status hj_check_whole_array(const hejiim_grid *grid, size_t count, const 
 hejiim_status hj_read_whole(const hj_equations *equations, const double *u, size_t count,
                             double *values)
 {
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(equations->grid));
     HJ_TRY(hj_agree(equations->grid->comm, hj_check_whole_array(equations->grid, count, values)));
     return hj_field_gather(equations->grid, u, values);
 }
@@ -35,7 +35,7 @@ hejiim_status hj_read_local(const hj_equations *equations, const double *u, size
 hejiim_status hj_read_regions(const hj_equations *equations, size_t count, int *regions)
 {
     const hejiim_grid *grid = equations->grid;
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(equations->grid));
     HJ_TRY(hj_agree(grid->comm, hj_check_whole_array(grid, count, regions)));
     for (int i = 0; i < grid->x.n; i++)
         for (int j = 0; j < grid->y.n; j++)
@@ -98,7 +98,7 @@ hejiim_status hj_read_points(const hj_equations *equations, const double *u, int
 {
     hj_arena arena = {0};
     double *results = NULL;
-    HJ_TRY(hj_runtime_check());
+    HJ_TRY(hj_grid_begin_call(equations->grid));
     HJ_TRY(hj_problem_check_region(equations->problem, region));
     const hejiim_status prepared = prepare(&arena, count, x, y, &results);
     hejiim_status status = hj_agree(equations->grid->comm, prepared);

@@ -315,7 +315,7 @@ static hejiim_status solve(hj_stokes_solver *solver, const hj_stokes_problem *pr
 static void destroy(hj_stokes_solver *solver)
 {
     assembled *self = (assembled *)solver;
-    if (hj_runtime_alive()) {
+    if (hj_grid_alive(self->grid)) {
         KSPDestroy(&self->solver.ksp);
         MatDestroy(&self->matrix);
         VecDestroy(&self->rhs);

@@ -125,7 +125,7 @@ void hj_ksp_honour_limit(KSP ksp, bool honour)
 
 long hj_ksp_fallbacks(KSP ksp)
 {
-    return ksp && hj_runtime_alive() ? record_of(ksp)->fallbacks : 0;
+    return ksp ? record_of(ksp)->fallbacks : 0;
 }
 
 KSPConvergedReason hj_ksp_reason(KSP ksp)

@@ -53,7 +53,7 @@ hejiim_status hj_modes_create(const hejiim_grid *grid, const hj_basis *basis, hj
 
 void hj_modes_release(hj_modes *modes)
 {
-    if (modes->slab_types && hj_runtime_alive())
+    if (modes->slab_types && hj_grid_alive(modes->grid))
         for (int k = 0; k < 2 * modes->grid->ranks; k++)
             MPI_Type_free(&modes->slab_types[k]);
     hj_arena_free(&modes->arena);

@@ -417,7 +417,7 @@ static hejiim_status solve(hj_stokes_solver *solver, const hj_stokes_problem *pr
 static void destroy(hj_stokes_solver *solver)
 {
     separable *self = (separable *)solver;
-    if (hj_runtime_alive()) {
+    if (hj_grid_alive(self->grid)) {
         KSPDestroy(&self->solver.ksp);
         VecDestroy(&self->ksp_rhs);
         VecDestroy(&self->ksp_unknowns);

@@ -63,6 +63,32 @@ START_TEST(a_petsc_error_of_ours_becomes_a_status)
 }
 END_TEST
 
+START_TEST(handles_do_not_outlive_their_petsc_into_the_next)
+{
+    small_flow small = create_flow_to_abandon();
+    const double drag = drag_at(&small, 0.05);
+    hejiim_elliptic *old;
+    MAY_LEAK(old = create_poisson());
+    MAY_LEAK(solve_poisson(old));
+    PetscPopErrorHandler();
+    ck_assert_int_eq(PetscFinalize(), 0);
+    PETSC_COMM_WORLD = MPI_COMM_SELF;
+    ck_assert_int_eq(PetscInitializeNoArguments(), 0);
+    PetscPushErrorHandler(count_error, NULL);
+    const int before = errors_seen;
+
+    hejiim_elliptic *young = create_poisson();
+    solve_poisson(young);
+    CLOSE(run_small_flow(MPI_COMM_NULL, 0.1), drag, 1e-12);
+    TOO_LATE(hejiim_elliptic_solve(old));
+    hejiim_elliptic_destroy(&old);
+    check_only_destroy_works(&small);
+    solve_poisson(young);
+    hejiim_elliptic_destroy(&young);
+    ck_assert_int_eq(errors_seen, before);
+}
+END_TEST
+
 START_TEST(the_host_finalises_petsc_and_destroys_after)
 {
     int finalized;
@@ -80,5 +106,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, petsc_stays_as_the_host_set_it);
     tcase_add_test(tests, a_petsc_error_of_ours_becomes_a_status);
+    tcase_add_test(tests, handles_do_not_outlive_their_petsc_into_the_next);
     tcase_add_test(tests, the_host_finalises_petsc_and_destroys_after);
 }
