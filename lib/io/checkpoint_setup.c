@@ -10,6 +10,7 @@ static const double same_number = 1e-9, same_wall = 1e-6;
 typedef struct {
     hj_archive_writer *writer;
     const hj_archive *archive;
+    double leeway; /* how far the release that wrote the file may have drawn a wall from ours */
 } visitor;
 
 #define MISMATCH(archive, format, ...)                                                             \
@@ -55,13 +56,15 @@ static hejiim_status visit_choice(const visitor *v, hj_key key, int code, const 
     return MISMATCH(v->archive, "%s is %s in the file and %s here", key.text, there, here);
 }
 
-static hejiim_status compare_axis(const hj_archive *archive, hj_key key, const hj_axis *axis,
-                                  size_t count, const double *stored)
+static hejiim_status compare_axis(const visitor *v, hj_key key, const hj_axis *axis, size_t count,
+                                  const double *stored)
 {
+    const hj_archive *archive = v->archive;
     if (count != (size_t)axis->n)
         return MISMATCH(archive, "%s has %zu nodes in the file and %d here", key.text, count,
                         axis->n);
-    const double tolerance = same_number * (axis->x[axis->n - 1] - axis->x[0]);
+    /* A grid that is laid about a body's bounds moves with its wall. */
+    const double tolerance = same_number * (axis->x[axis->n - 1] - axis->x[0]) + v->leeway;
     for (int i = 0; i < axis->n; i++)
         if (!(fabs(stored[i] - axis->x[i]) <= tolerance))
             return MISMATCH(archive, "%s has node %d at %.10g in the file and at %.10g here",
@@ -79,7 +82,7 @@ static hejiim_status visit_axis(const visitor *v, hj_key key, const hj_axis *axi
     double *stored;
     hejiim_status status = hj_archive_get_rows(v->archive, key, 1, &count, &stored);
     if (status == HEJIIM_OK)
-        status = compare_axis(v->archive, key, axis, count, stored);
+        status = compare_axis(v, key, axis, count, stored);
     free(stored);
     return status;
 }
@@ -114,7 +117,7 @@ static hejiim_status visit_wall(const visitor *v, int body, const hejiim_interfa
         double distance = INFINITY;
         if (hj_is_usable(x[k]) && hj_is_usable(y[k]))
             HJ_TRY(hejiim_interface_find_nearest(shape, x[k], y[k], &distance, NULL, NULL));
-        if (!(fabs(distance) <= same_wall * sqrt(shape->area)))
+        if (!(fabs(distance) <= same_wall * sqrt(shape->area) + v->leeway))
             return MISMATCH(v->archive,
                             "%s has another shape or place in the file, where it passes through "
                             "(%g, %g)",
@@ -160,9 +163,10 @@ static hejiim_status visit_body(const visitor *v, int b, const hj_body *body)
     const hejiim_interface *shape = body->shape;
     HJ_TRY(visit_wall(v, b, shape));
     HJ_TRY(visit_choice(v, hj_key_of("body/%d/solid", b), shape->unbounded, solids));
-    HJ_TRY(visit_number(v, hj_key_of("body/%d/area", b), shape->area));
-    HJ_TRY(visit_scaled(v, hj_key_of("body/%d/pivot_x", b), body->pivot.x, sqrt(shape->area)));
-    HJ_TRY(visit_scaled(v, hj_key_of("body/%d/pivot_y", b), body->pivot.y, sqrt(shape->area)));
+    const double size = sqrt(shape->area) + v->leeway / same_number;
+    HJ_TRY(visit_scaled(v, hj_key_of("body/%d/area", b), shape->area, size * sqrt(shape->area)));
+    HJ_TRY(visit_scaled(v, hj_key_of("body/%d/pivot_x", b), body->pivot.x, size));
+    HJ_TRY(visit_scaled(v, hj_key_of("body/%d/pivot_y", b), body->pivot.y, size));
     for (int k = 0; k < HJ_FREEDOMS; k++)
         HJ_TRY(visit_freedom(v, hj_key_of("body/%d/%s", b, freedoms[k]), &body->freedoms[k],
                              body->motion));
@@ -192,5 +196,8 @@ void hj_setup_save(const hejiim_flow *flow, hj_archive_writer *writer)
 
 hejiim_status hj_setup_compare(const hejiim_flow *flow, const hj_archive *archive)
 {
-    return visit_setup(&(visitor){.archive = archive}, flow);
+    visitor v = {.archive = archive};
+    for (int b = 0; b < flow->bodies.count && archive->version == 1; b++)
+        v.leeway = fmax(v.leeway, flow->bodies.at[b].shape->curve.leeway);
+    return visit_setup(&v, flow);
 }
