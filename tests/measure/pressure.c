@@ -165,6 +165,48 @@ START_TEST(a_shaken_stream_has_the_gradient_of_its_acceleration)
 }
 END_TEST
 
+/* A channel of length 2 and width 1 with its inlet on a side, and its cells stretched or not. */
+static hejiim_grid *channel_grid(hejiim_side inlet, bool stretched)
+{
+    const int along = inlet < HEJIIM_BOTTOM ? 0 : 2, across = 2 - along, reversed = inlet % 2;
+    double box[4] = {0}, fine[4] = {0};
+    box[along + !reversed] = reversed ? -2 : 2;
+    fine[along + !reversed] = box[along + !reversed] * (stretched ? 0.25 : 1);
+    box[across + 1] = 1;
+    fine[across + 1] = stretched ? 0.5 : 1;
+    hejiim_grid *grid;
+    OK(hejiim_grid_create_stretched(box, fine, 1.0 / 16, 1.0 / 16, (double[]){1, 1, 1, 1}, &grid));
+    return grid;
+}
+
+/* Where a uniform stream meets no-slip walls the pressure is singular, so the corners count. */
+static double pressure_in_channel(hejiim_side inlet, bool stretched)
+{
+    const bool upright = inlet >= HEJIIM_BOTTOM;
+    const double speed = inlet % 2 ? -1 : 1, x = upright ? 0.3 : speed / 2,
+                 y = upright ? speed / 2 : 0.3;
+    hejiim_flow *flow = flow_on(channel_grid(inlet, stretched), 0.2);
+    for (hejiim_side side = HEJIIM_LEFT; side <= HEJIIM_TOP; side++)
+        OK(hejiim_flow_set_side(flow, side, HEJIIM_NO_SLIP_WALL));
+    OK(hejiim_flow_set_side(flow, inlet, HEJIIM_INLET));
+    OK(hejiim_flow_set_side_velocity(flow, inlet, upright ? 0 : speed, upright ? speed : 0));
+    OK(hejiim_flow_set_side(flow, inlet ^ 1, HEJIIM_OUTLET));
+    OK(hejiim_flow_solve_steady(flow, 1e-7));
+    hejiim_pressure *pressure = pressure_of(flow);
+    double p;
+    OK(hejiim_pressure_probe(pressure, 1, &x, &y, &p));
+    hejiim_pressure_destroy(&pressure);
+    return p;
+}
+
+START_TEST(the_default_level_is_the_same_whichever_way_a_channel_runs)
+{
+    const double along_x = pressure_in_channel(HEJIIM_LEFT, _i);
+    for (hejiim_side inlet = HEJIIM_RIGHT; inlet <= HEJIIM_TOP; inlet++)
+        CLOSE(pressure_in_channel(inlet, _i), along_x, 1e-5);
+}
+END_TEST
+
 /* The load of the wall's pressure, about a pivot. */
 static void integrate_wall(hejiim_flow *flow, hejiim_pressure *pressure, const double pivot[3],
                            double sum[3])
@@ -270,6 +312,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, couette_flow_has_its_centrifugal_pressure);
     tcase_add_test(tests, kovasznay_flow_converges_on_a_stretched_grid);
     tcase_add_test(tests, poiseuille_flow_is_exact_and_starts_from_zero_at_the_inlet);
+    tcase_add_loop_test(tests, the_default_level_is_the_same_whichever_way_a_channel_runs, 0, 2);
     tcase_add_test(tests, a_shaken_stream_has_the_gradient_of_its_acceleration);
     tcase_add_test(tests, the_wall_pressure_of_a_heaving_pitching_ellipse_is_its_part_of_the_load);
     tcase_add_test(tests, bad_arguments_are_refused);
