@@ -199,12 +199,13 @@ hejiim_status hj_fit_wall_vorticity(hj_closure *closure, const hejiim_grid *grid
     }
 
     /* In a crevice narrower than a cell no degree is trusted, and the fluid turns with the body. */
-    const double cell = hj_cell_size(grid);
+    const hj_point normal = wall->crossings.at[crossing].normal;
+    const hj_point cell = {grid->x.h * normal.x, grid->y.h * normal.y}; /* across the wall */
     double left = 1;
     for (int degree = DEGREE; degree >= 0 && left > 0; degree--) {
         if (terms_to[degree] > f.rank)
             continue;
-        const double sum = cell * cell * weigh(&s, &f, degree, weights);
+        const double sum = hj_point_dot(cell, cell) * weigh(&s, &f, degree, weights);
         const double share = left * hj_ramp((rejected_sum - sum) / (rejected_sum - trusted_sum));
         for (int k = 0; k < s.count; k++)
             total[k] -= 2 * share * weights[k];

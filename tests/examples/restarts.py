@@ -68,7 +68,7 @@ class Restarts(Case):
         name, *options = f"{line} --out o --checkpoint-every 4".split()
         run = self.start([PROGRAMS / name, *options], "o/flow_frames/bodies_00001.vtp")
         run.kill()
-        run.wait()
+        self.assertEqual(run.wait(), -signal.SIGKILL)
         self.assert_same_results(self.results(f"{line} --out o --restart o/checkpoint.hjc"), whole)
         assert_allclose(self.forces("o"), self.forces("whole"), atol=1e-6)
         assert_allclose(self.frame_times("o"), self.frame_times("whole"))

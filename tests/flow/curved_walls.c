@@ -55,6 +55,7 @@ START_TEST(taylor_couette_flow_converges_with_its_torques)
     ck_assert_double_gt(order_of("  load on the inner wall", GRIDS, h, inner), 3);
     ck_assert_double_gt(order_of("  load on the outer wall", GRIDS, h, outer), 3);
     ck_assert_double_gt(order.psi, 3.7);
+    ck_assert_double_gt(order.zeta, 3.3); /* its largest error is beside the wall */
     ck_assert_double_gt(order.velocity, 3.3);
     ck_assert_double_lt(fmax(inner[GRIDS - 1], outer[GRIDS - 1]), 1e-4);
 }
@@ -157,6 +158,7 @@ START_TEST(moving_wall_converges_on_an_exact_solution)
         orders_of(_i ? "Moving wall, implicit" : "Moving wall, explicit", grids, h, e);
     ck_assert_double_gt(order_of("  load", grids, h, loads), 3);
     ck_assert_double_gt(order.psi, 3);
+    ck_assert_double_gt(order.zeta, 2.8);
     ck_assert_double_gt(order.velocity, 3);
 }
 END_TEST

@@ -104,6 +104,7 @@ START_TEST(oscillating_wall_gives_stokes_layer)
     }
     const errors order = orders_of("Stokes layer", 3, h, e);
     ck_assert_double_gt(order.psi, 3.5);
+    ck_assert_double_gt(order.zeta, 3.2);
     ck_assert_double_gt(order.velocity, 3.3);
 }
 END_TEST
@@ -142,6 +143,7 @@ START_TEST(kovasznay_flow_converges_on_a_stretched_grid)
     const errors order =
         orders_of(_i ? "Kovasznay, vorticity given" : "Kovasznay, velocity given", 3, h, e);
     ck_assert_double_gt(order.psi, 3.3);
+    ck_assert_double_gt(order.zeta, 3.2);
     ck_assert_double_gt(order.velocity, 3.3);
 }
 END_TEST
@@ -205,6 +207,7 @@ START_TEST(drifting_vortices_are_of_second_order_in_time)
         orders_of(_i ? "Vortices in time, implicit" : "Vortices in time, explicit", 3, dt, e);
     ck_assert_double_eq_tol(order.psi, 2, 0.2);
     ck_assert_double_eq_tol(order.zeta, 2, 0.2);
+    ck_assert_double_eq_tol(order.velocity, 2, 0.2);
 }
 END_TEST
 

@@ -75,6 +75,7 @@ static double error_of(const spring *p, run *r)
         const double expected = theory(p, 0.25 * k);
         OK(hejiim_flow_advance(r->flow, 0.25 * k));
         OK(hejiim_flow_get_body_state(r->flow, 0, displacement, NULL));
+        ck_assert(isfinite(displacement[p->freedom]) && isfinite(expected));
         error = fmax(error, fabs(displacement[p->freedom] - expected));
         size = fmax(size, fabs(expected));
     }
