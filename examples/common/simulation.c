@@ -33,7 +33,7 @@ void simulation_start(simulation *s, int argc, char **argv, const char *name, co
         option_integer("cells", &s->cells, 4, 4096, "cells per diameter"),
         option_real("t-end", &s->t_end, 1e-6, 1e6, "time to stop at"),
         option_flag("steady", &s->steady, "find the steady flow instead of following it in time"),
-        option_real("dt", &s->dt, 1e-9, 1e3, "time step [chosen for stability]"),
+        option_real("dt", &s->dt, 1e-9, 1e3, "time step [chosen by the library]"),
         option_choice("scheme", "explicit|implicit", &s->scheme, "how convection is stepped"),
         option_choice("preconditioner", "ilu|separable", &s->preconditioner, "of the flow's solve"),
         option_flag("paper", &s->paper, "the paper's scheme, uniform grid, step and inlet"),

@@ -72,8 +72,22 @@ static hejiim_status logged_step(hejiim_flow *flow, double target)
 
 hejiim_status hejiim_flow_step(hejiim_flow *flow)
 {
+    HJ_NOT_NULL(flow);
+    const bool was_started = flow->started;
     HJ_TRY(hejiim_flow_start(flow));
-    return logged_step(flow, INFINITY);
+    return hj_flow_end_call(flow, was_started, logged_step(flow, INFINITY));
+}
+
+static hejiim_status step_towards(hejiim_flow *flow, double t, double near)
+{
+    const hj_clock *clock = &flow->clock;
+    const double dt =
+        flow->fixed_dt > 0 ? flow->fixed_dt : hj_stable_step(flow, clock->rate, clock->speed);
+    HJ_REQUIRE(t - clock->t < 1e12 * dt, "t = %g is over 1e12 steps of %g away", t, dt);
+    if (t - clock->t > near)
+        return logged_step(flow, t);
+    flow->clock.t = t;
+    return HEJIIM_OK;
 }
 
 hejiim_status hejiim_flow_step_towards(hejiim_flow *flow, double t)
@@ -83,15 +97,9 @@ hejiim_status hejiim_flow_step_towards(hejiim_flow *flow, double t)
     const double near = slack * hj_max(flow->clock.dt, 1e-3 * fabs(t));
     HJ_REQUIRE(t >= flow->clock.t - near, "t = %g is in the past: the flow is at t = %g", t,
                flow->clock.t);
+    const bool was_started = flow->started;
     HJ_TRY(hejiim_flow_start(flow));
-    const double dt = flow->fixed_dt > 0
-                          ? flow->fixed_dt
-                          : hj_stable_step(flow, flow->clock.rate, flow->clock.speed);
-    HJ_REQUIRE(t - flow->clock.t < 1e12 * dt, "t = %g is over 1e12 steps of %g away", t, dt);
-    if (t - flow->clock.t > near)
-        return logged_step(flow, t);
-    flow->clock.t = t;
-    return HEJIIM_OK;
+    return hj_flow_end_call(flow, was_started, step_towards(flow, t, near));
 }
 
 hejiim_status hejiim_flow_advance(hejiim_flow *flow, double t)

@@ -214,6 +214,12 @@ hejiim_status hj_flow_allocate(hejiim_flow *flow);
 void hj_flow_deallocate(hejiim_flow *flow);
 
 /*
+ * Collective. Passes on the status of a call that may have started the flow. If the call failed
+ * before any step was taken, the start is undone, so that the settings can still be changed.
+ */
+hejiim_status hj_flow_end_call(hejiim_flow *flow, bool was_started, hejiim_status status);
+
+/*
  * Collective. Starts an allocated flow from a state put into it: the clock, added_mass, and the
  * owned nodes and body states of HJ_NOW, HJ_PAST and HJ_OLDEST.
  */

@@ -223,16 +223,20 @@ static hejiim_status find_initial_state(hejiim_flow *flow)
     return HEJIIM_OK;
 }
 
+hejiim_status hj_flow_end_call(hejiim_flow *flow, bool was_started, hejiim_status status)
+{
+    if (status != HEJIIM_OK && !was_started && flow->clock.steps == 0)
+        hj_flow_deallocate(flow);
+    return status;
+}
+
 hejiim_status hejiim_flow_start(hejiim_flow *flow)
 {
     HJ_NOT_NULL(flow);
     HJ_TRY(hj_grid_begin_call(flow->grid));
     if (flow->started)
         return HEJIIM_OK;
-    const hejiim_status status = find_initial_state(flow);
-    if (status != HEJIIM_OK)
-        hj_flow_deallocate(flow);
-    return status;
+    return hj_flow_end_call(flow, false, find_initial_state(flow));
 }
 
 static hejiim_status place_as_now(hejiim_flow *flow)

@@ -293,6 +293,7 @@ hejiim_status hejiim_flow_solve_steady(hejiim_flow *flow, double tolerance)
                 return HJ_FAIL(HEJIIM_ERROR_STATE, "%s: body %d moves, so no state is steady",
                                __func__, b);
         }
+    const bool was_started = flow->started;
     HJ_TRY(hejiim_flow_start(flow));
 
     search s = {.flow = flow};
@@ -313,5 +314,5 @@ hejiim_status hejiim_flow_solve_steady(hejiim_flow *flow, double tolerance)
     VecDestroy(&s.residual);
     VecDestroy(&s.kept);
     hj_arena_free(&s.arena);
-    return status;
+    return hj_flow_end_call(flow, was_started, status);
 }

@@ -228,18 +228,29 @@ static void follow_speeds(const hejiim_flow *flow, hj_clock *clock)
     clock->body_speed = hj_max(kept * clock->body_speed, hj_bodies_speed(flow, HJ_NEXT));
 }
 
+static double in_cells(const hejiim_flow *flow, double distance)
+{
+    return distance / hj_min(flow->grid->x.h, flow->grid->y.h);
+}
+
+static hejiim_status check_travel(const hejiim_flow *flow, double cells)
+{
+    if (cells <= 1)
+        return HEJIIM_OK;
+    return HJ_FAIL(
+        HEJIIM_ERROR_DIVERGED,
+        "after t = %g a wall would move %.3g cells in one step, and can move one at most; "
+        "shorten the time step, and keep motions continuous",
+        flow->clock.t, cells);
+}
+
 /* All of a step that can fail on one rank alone. *travel is that of the walls, in cells. */
 static hejiim_status prepare(hejiim_flow *flow, const hj_time_weights *w, double t, double *travel)
 {
     HJ_TRY(hj_sides_evaluate(flow, t));
     HJ_TRY(hj_bodies_move(flow, t, w));
-    *travel = hj_bodies_travel(flow) / hj_min(flow->grid->x.h, flow->grid->y.h);
-    if (*travel > 1)
-        return HJ_FAIL(
-            HEJIIM_ERROR_DIVERGED,
-            "after t = %g a wall would move %.3g cells in one step, and can move one at most; "
-            "shorten the time step, and keep motions continuous",
-            flow->clock.t, *travel);
+    *travel = in_cells(flow, hj_bodies_travel(flow));
+    HJ_TRY(check_travel(flow, *travel));
     HJ_TRY(hj_bodies_immerse(flow, t));
     HJ_TRY(hj_bodies_build_rows(flow));
     return hj_uncover_reserve(flow);
@@ -305,7 +316,9 @@ static hejiim_status find_next(hejiim_flow *flow, hj_clock *clock, hj_trial *tri
         HJ_TRY(hj_step_judge(flow, clock, trial));
     if (trial->too_long && !trial->last_try)
         return HEJIIM_ERROR_DIVERGED; /* no user sees this */
-    return bounded && !trial->too_long ? HEJIIM_OK : report_blow_up(flow, clock);
+    if (!bounded || trial->too_long)
+        return report_blow_up(flow, clock);
+    return check_travel(flow, in_cells(flow, hj_bodies_misplacement(flow)));
 }
 
 static hj_clock clock_after(hj_clock clock, double dt, bool sliver)

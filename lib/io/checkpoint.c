@@ -114,7 +114,7 @@ hejiim_status hejiim_checkpoint_save(hejiim_checkpoint *checkpoint, const char *
     HJ_TRY(hj_grid_begin_call(checkpoint->flow->grid));
     hejiim_flow *flow = checkpoint->flow;
     HJ_TRY(hj_agree(flow->grid->comm, hj_check_path(path, __func__)));
-    const bool started = flow->started;
+    const bool was_started = flow->started;
     HJ_TRY(hejiim_flow_start(flow));
 
     hj_archive_writer writer;
@@ -126,10 +126,7 @@ hejiim_status hejiim_checkpoint_save(hejiim_checkpoint *checkpoint, const char *
         const host_array *array = &checkpoint->arrays.at[k];
         hj_archive_put(&writer, array->key, array->count, array->values);
     }
-    const hejiim_status status = hj_archive_commit(&writer);
-    if (status != HEJIIM_OK && !started)
-        hj_flow_deallocate(flow);
-    return status;
+    return hj_flow_end_call(flow, was_started, hj_archive_commit(&writer));
 }
 
 static hejiim_status list_arrays(const hj_archive *archive, host_arrays *arrays)

@@ -171,6 +171,7 @@ static hejiim_status write_frame(hejiim_vtk *vtk, const hj_vtk_fields *fields)
 hejiim_status hejiim_vtk_write(hejiim_vtk *vtk)
 {
     HJ_NOT_NULL(vtk);
+    const bool was_started = vtk->flow->started;
     HJ_TRY(hejiim_flow_start(vtk->flow));
     hj_arena arena = {0};
     hj_vtk_array arrays[ARRAYS] = {{0}};
@@ -179,5 +180,5 @@ hejiim_status hejiim_vtk_write(hejiim_vtk *vtk)
     if (status == HEJIIM_OK)
         status = write_frame(vtk, &fields);
     hj_arena_free(&arena);
-    return status;
+    return hj_flow_end_call(vtk->flow, was_started, status);
 }

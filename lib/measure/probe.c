@@ -56,8 +56,11 @@ static hejiim_status check_points(const hejiim_flow *flow, bool in_fluid, size_t
 hejiim_status hj_probe_check(hejiim_flow *flow, size_t count, const double *x, const double *y,
                              const double *values)
 {
+    const bool was_started = flow->started;
     HJ_TRY(hejiim_flow_start(flow));
-    return hj_agree(flow->grid->comm, check_points(flow, true, count, x, y, values));
+    return hj_flow_end_call(
+        flow, was_started,
+        hj_agree(flow->grid->comm, check_points(flow, true, count, x, y, values)));
 }
 
 static hejiim_status probe_mine(const hejiim_flow *flow, hj_quantity quantity, const double *field,
@@ -109,8 +112,10 @@ hejiim_status hejiim_flow_probe(hejiim_flow *flow, hejiim_field field, size_t co
     HJ_REQUIRE((unsigned)field <= HEJIIM_FIELD_BODY, "%s: %d is not a hejiim_field", __func__,
                (int)field);
     if (field == HEJIIM_FIELD_BODY) {
+        const bool was_started = flow->started;
         HJ_TRY(hejiim_flow_start(flow));
-        return hj_agree(flow->grid->comm, probe_bodies(flow, count, x, y, values));
+        return hj_flow_end_call(
+            flow, was_started, hj_agree(flow->grid->comm, probe_bodies(flow, count, x, y, values)));
     }
     HJ_TRY(hj_probe_check(flow, count, x, y, values));
     return hj_probe_flow(flow, field, count, x, y, values);

@@ -103,7 +103,7 @@ static hejiim_status find_my_velocities(const hejiim_tracers *self, bool after, 
     for (int k = 0; k < self->carried; k++) {
         hj_point p = self->particles.at[k].at;
         if (after) {
-            p = hj_point_step(p, flow->clock.dt, self->first_velocity.at[k]);
+            p = hj_point_step(p, flow->clock.latest_dt, self->first_velocity.at[k]);
             confine(flow, &p);
             HJ_TRY(keep_out(flow, self->particles.at[k].at, &p));
         }
@@ -146,7 +146,7 @@ static hejiim_status after_step(hj_observer *observer)
         hj_particle particle = self->particles.at[k];
         const hj_point sum =
             hj_point_step(self->first_velocity.at[k], 1, self->second_velocity.at[k]);
-        particle.at = hj_point_step(particle.at, flow->clock.dt / 2, sum);
+        particle.at = hj_point_step(particle.at, flow->clock.latest_dt / 2, sum);
         if (confine(flow, &particle.at) || flow->clock.t - particle.released > self->lifetime)
             continue;
         HJ_TRY(keep_out(flow, self->particles.at[k].at, &particle.at));

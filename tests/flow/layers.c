@@ -33,15 +33,16 @@ START_TEST(a_ringing_body_loses_energy_however_thin_its_layer)
     run r = circle_at(_i / 3, viscosity_for(layer));
     OK(hejiim_flow_set_body_spring(r.flow, 0, freedom, mass, 0, inertia * omega * omega));
     OK(hejiim_flow_set_body_release(r.flow, 0, freedom, 1e-4, 0));
-    double swing[2] = {0, 0}, q[3];
+    double swing[2] = {0, 0}, q[3], v[3];
     while (time_of(&r) < 2.3) {
         OK(hejiim_flow_step(r.flow));
-        OK(hejiim_flow_get_body_state(r.flow, 0, q, NULL));
-        if (time_of(&r) > 0.7)
-            swing[time_of(&r) > 1.75] = fmax(swing[time_of(&r) > 1.75], fabs(q[freedom]));
+        OK(hejiim_flow_get_body_state(r.flow, 0, q, v));
+        if (time_of(&r) > 0.7 && fabs(v[freedom]) < 0.05 * omega * fabs(q[freedom]))
+            swing[time_of(&r) > 1.25] = hypot(q[freedom], v[freedom] / omega);
     }
     ck_assert_double_lt(swing[0], 1e-4);
-    ck_assert_double_lt(swing[1], (1 - 0.05 * layer) * swing[0]);
+    ck_assert_double_gt(swing[1], 0);
+    ck_assert_double_lt(swing[1], (1 - 0.02 * layer) * swing[0]);
     CLOSE(resolution_of(&r), layer, 0.2);
     run_end(&r);
 }

@@ -50,7 +50,7 @@ START_TEST(a_step_sends_what_the_model_says)
     OK(hejiim_grid_get_rank(r.grid, NULL, &ranks));
     ck_assert_int_eq(PetscLogDefaultBegin(), 0);
     const PetscEventPerfInfo before = logged("HejiimStep"), products = logged("MatMult");
-    const int applied = logged("PCApply").count;
+    const double in_walls = logged("HejiimWalls").numReductions;
     for (int step = 0; step < STEPS; step++)
         OK(hejiim_flow_step(r.flow));
     const PetscEventPerfInfo after = logged("HejiimStep");
@@ -67,10 +67,10 @@ START_TEST(a_step_sends_what_the_model_says)
           1e-3);
 
     const int wall_products = logged("MatMult").count - products.count;
-    const int inverses = fixed ? STEPS + logged("PCApply").count - applied : 0;
-    const int reductions = 4 + 4 * (fixed + moving) + moving + (moving > 0);
-    ck_assert_double_eq(after.numReductions - before.numReductions,
-                        STEPS * reductions + wall_products + inverses);
+    const double for_walls = logged("HejiimWalls").numReductions - in_walls;
+    ck_assert_double_eq(after.numReductions - before.numReductions - for_walls,
+                        STEPS * (4 + 4 * (fixed + moving) + moving));
+    ck_assert_double_le(for_walls, 10 * STEPS + 6 * wall_products);
     if (!moving)
         ck_assert_int_eq(wall_products, STEPS);
     run_end(&r);

@@ -96,6 +96,58 @@ START_TEST(solve_that_fails_is_an_error_and_changes_nothing)
 }
 END_TEST
 
+/* Richardson's iteration cannot solve these systems unaided, so that every solve falls back. */
+START_TEST(a_solver_that_cannot_finish_falls_back_and_says_so)
+{
+    long fallbacks[2];
+    run r[2] = {wake_variant(_i ? MOVING : FIXED), wake_variant(_i ? MOVING : FIXED)};
+    OK(hejiim_flow_set_options_prefix(r[1].flow, "weak_"));
+    if (!_i)
+        OK(hejiim_flow_set_preconditioner(r[1].flow, HEJIIM_PRECONDITIONER_ILU));
+    ck_assert(!PetscOptionsInsertString(NULL, "-weak_coupled_ksp_type richardson "
+                                              "-weak_wall_ksp_type preonly"));
+    for (int k = 0; k < 2; k++) {
+        march(&r[k], 0.03, 3);
+        OK(hejiim_flow_get_fallbacks(r[k].flow, &fallbacks[k]));
+    }
+    ck_assert(!PetscOptionsClear(NULL));
+    ck_assert_int_eq(fallbacks[0], 0);
+    ck_assert_int_gt(fallbacks[1], 0);
+    expect_same(&r[0], &r[1], 1e-5);
+}
+END_TEST
+
+static state reversing_stream(double t, double x, double y)
+{
+    (void)x;
+    return (state){y * cos(2 * M_PI * t), 0, cos(2 * M_PI * t), 0};
+}
+
+/* On the step that lands on rest, the last solution is 1e14 times too large as a guess. */
+START_TEST(ilu_follows_a_stream_through_rest)
+{
+    exact solution = {reversing_stream, 0};
+    run r = run_uniform(box, 20, 16, 0.01);
+    impose_side(&r, &solution, HEJIIM_LEFT, HEJIIM_INLET);
+    impose_side(&r, &solution, HEJIIM_RIGHT, _i ? HEJIIM_OUTLET : HEJIIM_INLET);
+    OK(hejiim_flow_set_preconditioner(r.flow, HEJIIM_PRECONDITIONER_ILU));
+    march(&r, 0.5, 20);
+    ck_assert_double_lt(errors_of(&r, &solution).velocity, 1e-6);
+    run_end(&r);
+}
+END_TEST
+
+START_TEST(a_wall_system_too_large_to_invert_is_refused)
+{
+    run r = run_uniform((double[]){0, 1500, 0, 1}, 12000, 8, 1);
+    set_all_sides(&r, HEJIIM_NO_SLIP_WALL);
+    FAILS(hejiim_flow_start(r.flow), HEJIIM_ERROR_ARGUMENT, "23998 unknowns");
+    OK(hejiim_flow_set_preconditioner(r.flow, HEJIIM_PRECONDITIONER_ILU)); /* as it advises */
+    OK(hejiim_flow_start(r.flow));
+    run_end(&r);
+}
+END_TEST
+
 static int throttled_inflow(void *speed, double t, size_t count, const double *x, const double *y,
                             double *u, double *v)
 {
@@ -119,8 +171,8 @@ START_TEST(run_goes_on_after_failed_steps_as_if_they_had_not_been)
         const snapshot before = snapshot_of(&troubled);
         speed = NAN;
         FAILS(hejiim_flow_step(troubled.flow), HEJIIM_ERROR_CALLBACK, "side");
-        speed = 1e99;
-        ck_assert(hejiim_flow_step(troubled.flow) != HEJIIM_OK);
+        speed = 9e29;
+        ck_assert_int_eq(hejiim_flow_step(troubled.flow), HEJIIM_ERROR_DIVERGED);
         speed = 1;
         ck_assert_double_eq(snapshot_gap(before, snapshot_of(&troubled)), 0);
     }
@@ -319,6 +371,9 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, ilu_and_the_separable_solver_give_the_same_flow, 0, VARIANTS);
     tcase_add_test(tests, options_reach_only_the_flow_with_their_prefix);
+    tcase_add_loop_test(tests, a_solver_that_cannot_finish_falls_back_and_says_so, 0, 2);
+    tcase_add_loop_test(tests, ilu_follows_a_stream_through_rest, 0, 2);
+    tcase_add_test(tests, a_wall_system_too_large_to_invert_is_refused);
     tcase_add_test(tests, solve_that_fails_is_an_error_and_changes_nothing);
     tcase_add_loop_test(tests, run_goes_on_after_failed_steps_as_if_they_had_not_been, 0, VARIANTS);
     tcase_add_loop_test(tests, reading_never_changes_the_run, 0, VARIANTS);

@@ -99,6 +99,7 @@ START_TEST(null_handles)
     IS_NULL(hejiim_flow_create(NULL, 1, &no_flow));
     SET_ALL(IS_NULL, NULL);
     IS_NULL(hejiim_flow_set_time_step(NULL, 0.1));
+    IS_NULL(hejiim_flow_set_time_tolerance(NULL, 1e-3));
     IS_NULL(hejiim_flow_start(NULL));
     IS_NULL(hejiim_flow_step(NULL));
     IS_NULL(hejiim_flow_step_towards(NULL, 1));
@@ -107,6 +108,7 @@ START_TEST(null_handles)
     IS_NULL(hejiim_flow_solve_steady(NULL, 1e-3));
     IS_NULL(hejiim_flow_get_time(NULL, values, values, &count));
     IS_NULL(hejiim_flow_get_iterations(NULL, &count));
+    IS_NULL(hejiim_flow_get_fallbacks(NULL, &count));
     IS_NULL(hejiim_flow_get_unsteadiness(NULL, values));
     IS_NULL(hejiim_flow_get_wall_resolution(NULL, values));
     IS_NULL(hejiim_flow_get_field(NULL, HEJIIM_FIELD_U, NODES, values));
@@ -143,6 +145,7 @@ START_TEST(other_null_pointers)
     IS_NULL(hejiim_forces_create(flow, NULL));
     OK(hejiim_flow_step(flow));
     IS_NULL(hejiim_flow_get_iterations(flow, NULL));
+    IS_NULL(hejiim_flow_get_fallbacks(flow, NULL));
     IS_NULL(hejiim_flow_get_unsteadiness(flow, NULL));
     IS_NULL(hejiim_flow_get_wall_resolution(flow, NULL));
     IS_NULL(hejiim_flow_get_field(flow, HEJIIM_FIELD_U, NODES, NULL));
@@ -179,6 +182,7 @@ static void refuse_as_positive(double bad)
     REFUSED(hejiim_flow_set_disturbance(flow, 1, 0, bad, 1));
     REFUSED(hejiim_flow_set_body_spring(flow, 0, HEJIIM_ALONG_Y, bad, 1, 1));
     REFUSED(hejiim_flow_set_tolerance(flow, bad));
+    REFUSED(hejiim_flow_set_time_tolerance(flow, bad));
     REFUSED(hejiim_flow_advance_to_steady(flow, bad, 1));
     REFUSED(hejiim_flow_solve_steady(flow, bad));
     ck_assert(!grid && !another);

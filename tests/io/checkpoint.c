@@ -120,6 +120,18 @@ START_TEST(a_flipped_bit_is_refused)
 }
 END_TEST
 
+START_TEST(a_failed_call_does_not_start_the_flow)
+{
+    scene s = scene_create(usual);
+    FAILS(hejiim_checkpoint_save(s.checkpoint, "no/such/file"), HEJIIM_ERROR_FILE, "no/such");
+    double x = 9, value;
+    FAILS(hejiim_flow_probe(s.flow, HEJIIM_FIELD_U, 1, &x, &x, &value), HEJIIM_ERROR_OUTSIDE,
+          "box");
+    FAILS(hejiim_flow_advance(s.flow, 1e29), HEJIIM_ERROR_ARGUMENT, "steps");
+    assert_untouched_and_destroy(&s);
+}
+END_TEST
+
 START_TEST(a_newer_version_is_refused)
 {
     save_good(usual);
@@ -225,6 +237,9 @@ START_TEST(unknown_arrays_are_skipped_and_optional_ones_may_lack)
     label_of("clock/calm_steps")[0] = 'b';
     write_sealed();
     scene s = scene_create(usual);
+    REFUSED(s, "edited", "lacks clock/calm_steps");
+    set_number(bytes + 8, 4, 1); /* in which it was optional */
+    write_sealed();
     OK(hejiim_checkpoint_restore(s.checkpoint, "edited"));
     scene_step(&s, 1);
     scene_destroy(&s);
@@ -332,6 +347,8 @@ START_TEST(links_are_followed_and_special_files_left_alone)
     OK(hejiim_checkpoint_save(s.checkpoint, "link"));
     size = read_file("good", ROOM, bytes);
     ck_assert_double_eq(value_of("clock/steps", 0), 0);
+    struct stat link;
+    ck_assert(lstat("link", &link) == 0 && S_ISLNK(link.st_mode));
     scene_destroy(&s);
 }
 END_TEST
@@ -371,14 +388,17 @@ START_TEST(bad_arguments)
 END_TEST
 
 /*
- * The file is save_good(usual)'s "good", from the first release. It must never be made again. What
- * is restored is compared with its bytes, so that the test outlives changes to the numerics.
+ * Each file is save_good(usual)'s "good", from the first release of its version. It must never be
+ * made again. What is restored is compared with its bytes, so that the test outlives changes to the
+ * numerics.
  */
-START_TEST(version_1_opens_and_steps_on)
+START_TEST(every_version_opens_and_steps_on)
 {
     static double psi[ROOM], zeta[ROOM];
-    const char *path = TESTS_DIRECTORY "/io/version_1.hjc";
+    char path[1024];
+    snprintf(path, sizeof path, "%s/io/version_%d.hjc", TESTS_DIRECTORY, _i);
     size = read_file(path, ROOM, bytes);
+    ck_assert_uint_eq(number_at(bytes + 8, 4), _i);
     scene s = scene_create(usual);
     OK(hejiim_checkpoint_restore(s.checkpoint, path));
 
@@ -400,6 +420,15 @@ START_TEST(version_1_opens_and_steps_on)
         ck_assert_double_eq_tol(psi[k], value_of("now/psi", k), 1e-12);
         ck_assert_double_eq_tol(zeta[k], value_of("now/zeta", k), 1e-12);
     }
+
+    /* The next step goes on smoothly, although version 1 had another rule on the outlet. */
+    hejiim_forces *forces;
+    double drag;
+    OK(hejiim_forces_create(s.flow, &forces));
+    scene_step(&s, 1);
+    OK(hejiim_forces_get(forces, 0, &drag, NULL, NULL));
+    hejiim_forces_destroy(&forces);
+    CLOSE(drag, value_of("now/body/0/load", 0), 0.3);
 
     /* Soon it agrees with a run from t = 0, as two discretisations of one flow do. */
     scene fresh = scene_create(usual);
@@ -427,7 +456,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_full_disk_leaves_the_previous_file);
     tcase_add_test(tests, links_are_followed_and_special_files_left_alone);
     tcase_add_test(tests, bad_arguments);
-    tcase_add_test(tests, version_1_opens_and_steps_on);
+    tcase_add_loop_test(tests, every_version_opens_and_steps_on, 1, 3);
+    tcase_add_test(tests, a_failed_call_does_not_start_the_flow);
     if (world_size() == 1)
         tcase_add_test(tests, a_kill_leaves_the_previous_file);
 }
