@@ -205,6 +205,26 @@ def cylinder(run: Runner) -> Rows:
     yield settled(slow)
 
 
+def outlet(run: Runner) -> Rows:
+    far = run("cylinder --domain -5,40,-5,5")
+    for end, within in ((6, None), (8, 1.5), (10, 1.5), (12, 1.5)):
+        yield near(run(f"cylinder --domain -5,{end},-5,5"), "cl_amplitude", far["cl_amplitude"],
+                   within)
+    yield near(run("cylinder"), "cl_amplitude", far["cl_amplitude"], 0.02)
+    wild = "cylinder --re 500 --cells 32 --t-end 60"
+    yield near(run(f"{wild} --domain -5,1.75,-5,5"), "cd_mean", run(wild)["cd_mean"], 10)
+
+
+def refinement(run: Runner) -> Rows:
+    above = math.inf
+    for cells in (20, 24, 28, 32, 40):
+        fine = run("cylinder" if cells == 24 else f"cylinder --cells {cells}")
+        error = np.abs([fine[name] / value - 1
+                        for name, value in zip(WAKE[:3], BODY_FITTED[100])]).max()
+        yield Row(fine, "Worst error", f"{error:.3%}", target="Falls", met=error < above)
+        above = error
+
+
 def paper(run: Runner) -> Rows:
     whole = run("cylinder --paper --t-end 90")
     for name, theirs in zip(WAKE, PAPER[100]):
@@ -296,6 +316,7 @@ def orders(run: Runner) -> Rows:
     walls = run("tests/flow_curved_walls")
     for label, result, least in (
             ("Taylor-Couette, psi", "Taylor-Couette flow: ψ", 3.7),
+            ("Taylor-Couette, zeta", "Vorticity", 3.3),
             ("Taylor-Couette, velocity", "Velocity", 3.3),
             ("  load on the inner wall", "Force and torque", 3),
             ("Moving wall, explicit, psi", "A moving wall: ψ", 3),
@@ -327,8 +348,8 @@ def coarse(run: Runner) -> Rows:
 
 
 CASES: Dict[str, Callable[[Runner], Rows]] = {case.__name__: case for case in (
-    lock_on, heat, cylinder, paper, cactus, tandem, benchmarks, oscillating, spring, heave, orders,
-    coarse)}  # the longest first, so that two jobs end together
+    lock_on, heat, cylinder, paper, cactus, tandem, benchmarks, oscillating, spring, refinement,
+    outlet, heave, orders, coarse)}  # the longest first, so that two jobs end together
 ONLY_BY_NAME = ["paper"]
 
 
