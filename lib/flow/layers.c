@@ -60,11 +60,11 @@ static double frequency_of(hj_slip slip)
 
 hejiim_status hj_layers_follow(hejiim_flow *flow)
 {
-    enum { IMPULSIVE_STEPS = 2 };
+    enum { STEPS_PER_LOOK = 3 }; /* that saves time, and passes over an impulsive start */
     const int walls = hj_wall_count(flow);
     const double dt = flow->clock.dt;
     hj_slip *sums = flow->slips + walls;
-    if (flow->clock.steps <= IMPULSIVE_STEPS)
+    if (flow->clock.steps % STEPS_PER_LOOK != 0)
         return HEJIIM_OK;
     memset(sums, 0, sizeof *sums * walls);
     for (hejiim_side side = 0; side < 4; side++)
@@ -75,7 +75,8 @@ hejiim_status hj_layers_follow(hejiim_flow *flow)
     HJ_TRY(hj_grid_reduce(flow->grid, MPI_SUM, 2 * walls, &sums->speed));
     for (int k = 0; k < walls; k++) {
         hj_slip *slip = &flow->slips[k];
-        const double kept = exp(-frequency_of(*slip) * dt / (2 * M_PI)); /* forgets in a period */
+        const double periods = frequency_of(*slip) * STEPS_PER_LOOK * dt / (2 * M_PI);
+        const double kept = exp(-periods);
         slip->speed = kept * slip->speed + sums[k].speed * dt;
         slip->acceleration = kept * slip->acceleration + sums[k].acceleration / dt;
     }

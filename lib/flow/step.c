@@ -207,25 +207,19 @@ static hejiim_status report_blow_up(const hejiim_flow *flow, const hj_clock *clo
                    clock->t, at.x, at.y);
 }
 
-/* Keeps the clock's idea of a reasonable speed, and says whether the new one is. */
+/* Keeps the clock's record of recent speeds, and says whether the new one is reasonable. */
 static bool is_bounded(const hejiim_flow *flow, hj_clock *clock)
 {
     const double speed = clock->rate * hj_cell_size(flow->grid);
-    clock->drive =
-        hj_max(clock->drive, hj_max(hj_sides_speed(flow), hj_bodies_speed(flow, HJ_NEXT)));
+    const double sides = hj_sides_speed(flow), bodies = hj_bodies_speed(flow, HJ_NEXT);
+    clock->side_speed = hj_max(clock->side_speed * (1 - 1.0 / MEMORY), sides);
+    clock->body_speed = hj_max(clock->body_speed * (1 - 1.0 / MEMORY), bodies);
+    clock->drive = hj_max(clock->drive, hj_max(sides, bodies));
     if (clock->gain == 0 && clock->drive > 0)
         clock->gain = hj_max(1, hj_max(speed - clock->usual_speed, 0) / clock->drive);
     const double expected = hj_max(clock->usual_speed, clock->gain * clock->drive);
     clock->usual_speed = expected + (speed - expected) / MEMORY;
     return speed < HJ_HUGE && (speed <= runaway * expected || expected == 0);
-}
-
-/* The speeds that errors are relative to: the largest of late. */
-static void follow_speeds(const hejiim_flow *flow, hj_clock *clock)
-{
-    const double kept = 1 - 1.0 / MEMORY;
-    clock->side_speed = hj_max(kept * clock->side_speed, hj_sides_speed(flow));
-    clock->body_speed = hj_max(kept * clock->body_speed, hj_bodies_speed(flow, HJ_NEXT));
 }
 
 static double in_cells(const hejiim_flow *flow, double distance)
@@ -310,7 +304,6 @@ static hejiim_status find_next(hejiim_flow *flow, hj_clock *clock, hj_trial *tri
     HJ_TRY(set_sources(flow, &w, clock));
     HJ_TRY(solve_with_springs(flow, &rates, trial));
     HJ_LOGGED(HJ_EVENT_CONVECTION, hj_flow_find_convection(flow, clock));
-    follow_speeds(flow, clock);
     const bool bounded = is_bounded(flow, clock);
     if (trial->chosen && bounded)
         HJ_TRY(hj_step_judge(flow, clock, trial));

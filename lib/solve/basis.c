@@ -89,6 +89,10 @@ static hejiim_status diagonalise(const hj_axis *y, hj_arena *scratch, hj_parity 
 static hejiim_status allocate(hj_arena *arena, hj_basis *basis)
 {
     HJ_ALLOCATE(arena, basis->eigenvalue, basis->count);
+    HJ_ALLOCATE(arena, basis->stiffness, basis->axis->n);
+    HJ_ALLOCATE(arena, basis->mass, basis->axis->n);
+    for (int j = 1; j <= basis->count; j++)
+        hj_axis_compact(basis->axis, j, basis->stiffness[j], basis->mass[j]);
     HJ_ALLOCATE(arena, basis->folded, CHUNK * basis->count);
     for (hj_parity *p = basis->parities; p < basis->parities + 2; p++) {
         HJ_ALLOCATE(arena, p->forward, p->size * p->size);
@@ -213,4 +217,20 @@ void hj_basis_backward(const hj_basis *basis, int lines, const double *amplitude
                      basis->folded + p->first, n);
         unfold(n, columns, basis->folded, values + i * nodes + 1);
     }
+}
+
+void hj_basis_analyse(const hj_basis *basis, int lines, const double *values, double *work,
+                      double *amplitudes, int stride)
+{
+    const int n = basis->count;
+    for (int line = 0; line < lines; line++) {
+        const double *in = values + line * (n + 2);
+        double *out = work + line * (n + 2);
+        for (int j = 1; j <= n; j++) {
+            const double *mass = basis->mass[j];
+            out[j] = mass[1] * in[j] + (j > 1 ? mass[0] * in[j - 1] : 0) +
+                     (j < n ? mass[2] * in[j + 1] : 0);
+        }
+    }
+    hj_basis_forward(basis, lines, work, amplitudes, stride);
 }

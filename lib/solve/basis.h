@@ -21,6 +21,7 @@ typedef struct hj_basis {
     const hj_axis *axis;
     int count; /* of modes, and of inner nodes */
     double *eigenvalue;
+    double (*stiffness)[3], (*mass)[3]; /* A and B, by node */
     hj_parity parities[2];
     double *folded;
 } hj_basis;
@@ -45,5 +46,10 @@ void hj_basis_forward(const hj_basis *basis, int lines, const double *values, do
                       int stride);
 void hj_basis_backward(const hj_basis *basis, int lines, const double *amplitudes, int stride,
                        double *values);
+
+/* Applies V⁻¹, which gives the amplitudes of the inner nodes' values. `work` is as large as those.
+ */
+void hj_basis_analyse(const hj_basis *basis, int lines, const double *values, double *work,
+                      double *amplitudes, int stride);
 
 #endif

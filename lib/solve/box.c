@@ -5,15 +5,16 @@
 
 #include <string.h>
 
+/* ζ and ψ, on the left and on the right. */
+enum { END_LINES = 4 };
+
 hejiim_status hj_box_create(const hejiim_grid *grid, const hj_basis *basis, hj_box *box)
 {
     HJ_TRY(hj_modes_create(grid, basis, &box->modes));
     hj_arena *arena = &box->modes.arena;
     const size_t size = (size_t)grid->x.n * box->modes.stride;
     HJ_ALLOCATE(arena, box->columns, grid->x.n);
-    HJ_ALLOCATE(arena, box->rows, grid->y.n);
-    for (int j = 1; j < grid->y.n - 1; j++)
-        hj_axis_compact(&grid->y, j, box->rows[j].stiffness, box->rows[j].mass);
+    HJ_ALLOCATE(arena, box->end_lines, 3 * END_LINES * grid->y.n);
     HJ_ALLOCATE(arena, box->pivot, 4 * size);
     HJ_ALLOCATE(arena, box->onward, 4 * size);
     HJ_ALLOCATE(arena, box->beyond, 2 * 4 * box->modes.stride);
@@ -257,8 +258,8 @@ static inline void lift(const hj_box *box, hj_node node, const double pair[2], i
 {
     const hj_column_weights *x = &box->columns[i];
     const int a = node.i - i + 1, b = node.j == 0 ? 0 : 2;
-    const double *stiffness = box->rows[node.j + 1 - b].stiffness,
-                 *mass = box->rows[node.j + 1 - b].mass;
+    const double *stiffness = box->modes.basis->stiffness[node.j + 1 - b],
+                 *mass = box->modes.basis->mass[node.j + 1 - b];
     source[0] -= (x->transport[a] * mass[b] - box->op.nu * x->mass[a] * stiffness[b]) * pair[0];
     source[1] -= x->mass[a] * mass[b] * pair[0] +
                  (x->stiffness[a] * mass[b] + x->mass[a] * stiffness[b]) * pair[1];
@@ -276,6 +277,8 @@ static void feed_outlet(const hj_box *box, hj_spectra spectra, hj_node node, con
         return;
     const double *matrix = matrices(box, box->ends, (node.j > 0) * HJ_OUTLET_LINES + depth);
     for (int field = 0; field < 2; field++) {
+        if (pair[field] == 0)
+            continue;
         add_row(n, matrix + field * n, pair[field], 0, column_of(box, spectra, side));
         add_row(n, matrix + (2 + field) * n, 0, pair[field], column_of(box, spectra, side));
     }
@@ -287,19 +290,21 @@ static void zero_columns(const hj_box *box, double *spectrum, int first, int las
     memset(spectrum + first * n, 0, sizeof *spectrum * n * (last - first + 1));
 }
 
-/* The data on the left or right, in modes. The transform divides by By, so multiply first. */
-static void take_end_data(hj_box *box, int end, const double *data)
+/* The data on the left and right, in modes. */
+static void take_end_data(hj_box *box, const double *const data[2])
 {
-    const hj_axis *y = &box->modes.grid->y;
-    const int i = end_column(box, end);
-    zero_columns(box, box->whole.zeta, i, i);
-    for (int j = 1; j < y->n - 1; j++) {
-        const double *mass = box->rows[j].mass;
-        double pair[2] = {0, 0};
-        for (int k = j > 1 ? -1 : 0; k <= 1 && j + k < y->n - 1; k++)
-            for (int field = 0; field < 2; field++)
-                pair[field] += mass[k + 1] * data[2 * (j + k) + field];
-        add_source(box, box->whole, (hj_node){i, j}, pair[0], pair[1]);
+    const hj_modes *modes = &box->modes;
+    const int n = modes->grid->y.n;
+    double *values = box->end_lines, *work = values + END_LINES * n,
+           *amplitudes = work + END_LINES * n;
+    for (int line = 0; line < END_LINES; line++)
+        for (int j = 0; j < n; j++)
+            values[line * n + j] = data[line / 2][2 * j + line % 2];
+    hj_basis_analyse(modes->basis, END_LINES, values, work, amplitudes, n);
+    for (int line = 0; line < END_LINES; line++) {
+        const hj_spectra column = column_of(box, box->whole, end_column(box, line / 2));
+        memcpy(line % 2 == HJ_ZETA ? column.zeta : column.psi, amplitudes + line * n + modes->first,
+               sizeof *amplitudes * modes->count);
     }
 }
 
@@ -315,11 +320,11 @@ hejiim_status hj_box_begin(hj_box *box, const double *b, const double *const dat
                 lift(box, hj_side_node(grid, side, k, 0), data[side] + 2 * k, i, source);
             add_source(box, box->whole, hj_side_node(grid, side, i, 1), source[0], source[1]);
         }
-    for (int end = 0; end < 2; end++)
-        take_end_data(box, end, data[end]);
+    take_end_data(box, data);
     for (int i = 0; i < grid->x.n; i++)
         for (hejiim_side side = HEJIIM_BOTTOM; side <= HEJIIM_TOP; side++)
-            feed_outlet(box, box->whole, hj_side_node(grid, side, i, 0), data[side] + 2 * i);
+            if (i < HJ_OUTLET_LINES || i >= grid->x.n - HJ_OUTLET_LINES)
+                feed_outlet(box, box->whole, hj_side_node(grid, side, i, 0), data[side] + 2 * i);
     eliminate(box, box->whole, 0, grid->x.n - 1);
     substitute(box, box->whole, box->first, box->last, box->window);
     return HEJIIM_OK;

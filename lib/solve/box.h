@@ -19,9 +19,9 @@ typedef struct hj_spectra {
 typedef struct hj_box {
     hj_modes modes;
     hj_stokes_operator op;
-    int twist;                         /* 0 until the first factorisation */
-    int first, last;                   /* the window's columns */
-    hj_column_weights *columns, *rows; /* the latter along y, with no transport */
+    int twist;       /* 0 until the first factorisation */
+    int first, last; /* the window's columns */
+    hj_column_weights *columns;
     /* A 2 × 2 matrix for each mode of each column, stored as four rows of modes: */
     double *pivot;  /* the inverse of the eliminated diagonal block */
     double *onward; /* the column's dependence on the next one towards the twist */
@@ -29,6 +29,7 @@ typedef struct hj_box {
     double *rule;   /* per end and depth: the side's dependence on that column */
     double *ends;   /* per bottom or top, and depth: an outlet's dependence on the pair there */
     hj_spectra whole, window;
+    double *end_lines; /* work, for the data on the left and right */
 } hj_box;
 
 /* Fills a zeroed struct. Release it even after a failure. */

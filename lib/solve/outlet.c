@@ -41,8 +41,8 @@ static strip strip_of(const hj_outlet *outlet, int mode, double cell)
     for (int end = 0; end < 2; end++) {
         const int beside = end ? outlet->n - 2 : 1;
         const double source = hj_basis_source(outlet->basis, beside, mode);
-        s.mass[end] = source * outlet->mass[beside][2 * end];
-        s.stiffness[end] = source * outlet->stiffness[beside][2 * end];
+        s.mass[end] = source * outlet->basis->mass[beside][2 * end];
+        s.stiffness[end] = source * outlet->basis->stiffness[beside][2 * end];
     }
     return s;
 }
@@ -53,8 +53,6 @@ hejiim_status hj_outlet_create(const hejiim_grid *grid, hejiim_side side, const 
     const int n = basis->axis->n;
     *outlet = (hj_outlet){.side = side, .basis = basis, .n = n};
     HJ_ALLOCATE(arena, outlet->strips, basis->count);
-    HJ_ALLOCATE(arena, outlet->mass, n);
-    HJ_ALLOCATE(arena, outlet->stiffness, n);
     HJ_ALLOCATE(arena, outlet->values, hj_outlet_size(outlet));
     for (int k = 0; k < 2; k++)
         HJ_ALLOCATE(arena, outlet->amplitudes[k], hj_outlet_size(outlet));
@@ -64,8 +62,6 @@ hejiim_status hj_outlet_create(const hejiim_grid *grid, hejiim_side side, const 
     hj_lagrange(HJ_OUTLET_LINES, depth, 0, 1, outlet->outward);
     for (int d = 0; d < HJ_OUTLET_LINES; d++)
         outlet->outward[d] = -outlet->outward[d];
-    for (int j = 1; j < n - 1; j++)
-        hj_axis_compact(basis->axis, j, outlet->stiffness[j], outlet->mass[j]);
     for (int mode = 0; mode < basis->count; mode++)
         outlet->strips[mode] = strip_of(outlet, mode, depth[1]);
     return HEJIIM_OK;
@@ -108,22 +104,29 @@ static double departed_of(const strip *s, const view *v)
            s->on_departed;
 }
 
-/* Finds v.inner[0] from the rest of the view and from the right sides for ζ and for Z. */
-static void solve_mode(const hj_stokes_operator *op, const strip *s, view v, const double rhs[2],
-                       double pair[2])
+/* The pair on the outlet, from the right sides for ζ and for Z, when all other values are 0. */
+static void solve_alone(const hj_stokes_operator *op, const strip *s, const double rhs[2],
+                        double pair[2])
 {
-    const hj_outlet *outlet = op->outlet;
+    const double speed = op->outlet_speed, rate = op->sigma + op->nu * s->k * s->k;
+    const double zeta = rhs[0] / (rate + speed * op->outlet->outward[0]);
+    const double departed = (rhs[1] + speed * zeta) / (rate + speed * s->k);
+    pair[HJ_ZETA] = zeta;
+    pair[HJ_PSI] = s->on_zeta[0] * zeta + s->on_departed * departed;
+}
+
+/* The pair on the outlet that the rest of a view gives: what that leaves unbalanced drives it. */
+static void respond(const hj_stokes_operator *op, const strip *s, view v, double pair[2])
+{
     const double speed = op->outlet_speed, k2 = s->k * s->k, rate = op->sigma + op->nu * k2;
     double fed = 0; /* ν W */
     for (int end = 0; end < 2; end++)
         fed += op->nu * (s->stiffness[end] + k2 * s->mass[end]) * v.ends[end][0][HJ_ZETA];
     v.inner[0][HJ_ZETA] = v.inner[0][HJ_PSI] = 0;
-    pair[HJ_ZETA] = (rhs[0] + fed - rate * zeta_of(s, &v, 0) - speed * slope_of(outlet, s, &v)) /
-                    (rate + speed * outlet->outward[0]);
-    v.inner[0][HJ_ZETA] = pair[HJ_ZETA];
-    const double departed =
-        (rhs[1] + speed * zeta_of(s, &v, 0) + fed / s->k) / (rate + speed * s->k);
-    pair[HJ_PSI] = s->on_departed * (departed - departed_of(s, &v));
+    const double zeta = zeta_of(s, &v, 0);
+    const double rhs[2] = {fed - rate * zeta - speed * slope_of(op->outlet, s, &v),
+                           fed / s->k + speed * zeta - (rate + speed * s->k) * departed_of(s, &v)};
+    solve_alone(op, s, rhs, pair);
 }
 
 /* The response to a unit value in each of a pair of the view's numbers, which are otherwise 0. */
@@ -133,7 +136,7 @@ static hj_block response_to(const hj_stokes_operator *op, const strip *s, view *
     for (int field = 0; field < 2; field++) {
         double response[2];
         pair[field] = 1;
-        solve_mode(op, s, *v, (const double[]){0, 0}, response);
+        respond(op, s, *v, response);
         pair[field] = 0;
         block.at[HJ_ZETA][field] = response[HJ_ZETA];
         block.at[HJ_PSI][field] = response[HJ_PSI];
@@ -156,19 +159,10 @@ hj_outlet_rule hj_outlet_rule_of(const hj_stokes_operator *op, int mode)
 
 /* ---- All modes ---- */
 
-/* The transform divides by B, so the inner nodes are first multiplied by it. */
 static void transform(const hj_outlet *outlet, const double *lines, double *amplitudes)
 {
-    const int n = outlet->n;
-    for (int line = 0; line < 2 * HJ_OUTLET_LINES; line++) {
-        const double *in = lines + line * n;
-        for (int j = 1; j < n - 1; j++) {
-            const double *mass = outlet->mass[j];
-            outlet->values[line * n + j] = mass[1] * in[j] + (j > 1 ? mass[0] * in[j - 1] : 0) +
-                                           (j < n - 2 ? mass[2] * in[j + 1] : 0);
-        }
-    }
-    hj_basis_forward(outlet->basis, 2 * HJ_OUTLET_LINES, outlet->values, amplitudes, n);
+    hj_basis_analyse(outlet->basis, 2 * HJ_OUTLET_LINES, lines, outlet->values, amplitudes,
+                     outlet->n);
 }
 
 static view view_of(const hj_outlet *outlet, const double *lines, const double *amplitudes,
@@ -185,12 +179,9 @@ static view view_of(const hj_outlet *outlet, const double *lines, const double *
     return v;
 }
 
-/* Solves a mode, and leaves its pair where the first set of amplitudes had its own. */
-static void put_mode(const hj_stokes_operator *op, int mode, view v, const double rhs[2])
+/* Leaves a mode's pair where the first set of amplitudes had its own. */
+static void put_mode(const hj_outlet *outlet, int mode, const double pair[2])
 {
-    const hj_outlet *outlet = op->outlet;
-    double pair[2];
-    solve_mode(op, &outlet->strips[mode], v, rhs, pair);
     for (int field = 0; field < 2; field++)
         outlet->amplitudes[0][hj_outlet_at(outlet, 0, field, mode)] = pair[field];
 }
@@ -207,9 +198,12 @@ void hj_outlet_apply(const hj_stokes_operator *op, const double *lines, double *
 {
     const hj_outlet *outlet = op->outlet;
     transform(outlet, lines, outlet->amplitudes[0]);
-    for (int mode = 0; mode < outlet->basis->count; mode++)
-        put_mode(op, mode, view_of(outlet, lines, outlet->amplitudes[0], mode),
-                 (const double[]){0, 0});
+    for (int mode = 0; mode < outlet->basis->count; mode++) {
+        double pair[2];
+        respond(op, &outlet->strips[mode], view_of(outlet, lines, outlet->amplitudes[0], mode),
+                pair);
+        put_mode(outlet, mode, pair);
+    }
     transform_back(outlet, pairs);
 }
 
@@ -230,7 +224,9 @@ void hj_outlet_find_data(const hj_stokes_operator *op, const double *history, do
             rhs[0] -= excess * slope_of(outlet, s, &next);
             rhs[1] -= excess * (s->k * departed_of(s, &next) - zeta_of(s, &next, 0));
         }
-        put_mode(op, mode, (view){0}, rhs);
+        double pair[2];
+        solve_alone(op, s, rhs, pair);
+        put_mode(outlet, mode, pair);
     }
     transform_back(outlet, data);
     hj_machine_leave(machine);
@@ -244,7 +240,9 @@ void hj_outlet_find_first_data(const hj_stokes_operator *op, const double *lines
         const strip *s = &outlet->strips[mode];
         const view given = view_of(outlet, lines, outlet->amplitudes[0], mode);
         const double zeta = op->sigma * zeta_of(s, &given, 0);
-        put_mode(op, mode, (view){0}, (const double[]){zeta, zeta / s->k});
+        double pair[2];
+        solve_alone(op, s, (const double[]){zeta, zeta / s->k}, pair);
+        put_mode(outlet, mode, pair);
     }
     transform_back(outlet, data);
 }
@@ -259,10 +257,10 @@ double hj_outlet_vorticity_row(const hj_stokes_operator *op, const double *data,
     double rhs = 0;
     for (int k = 0; k < 3; k++) {
         const int j = along + k - 1;
-        const double mass = outlet->mass[along][k];
+        const double mass = outlet->basis->mass[along][k];
         for (int depth = 0; depth < HJ_OUTLET_LINES; depth++)
             weights[depth][k] = op->outlet_speed * outlet->outward[depth] * mass;
-        weights[0][k] += op->sigma * mass - op->nu * outlet->stiffness[along][k];
+        weights[0][k] += op->sigma * mass - op->nu * outlet->basis->stiffness[along][k];
         if (j > 0 && j < outlet->n - 1)
             rhs += weights[0][k] * data[2 * j + HJ_ZETA];
     }

@@ -16,12 +16,11 @@ enum { HJ_OUTLET_LINES = 3 };
 
 typedef struct hj_outlet {
     hejiim_side side;
-    const hj_basis *basis;              /* of the axis along it */
-    int n;                              /* nodes on a line */
-    double outward[HJ_OUTLET_LINES];    /* the weights of the derivative out of the box */
-    struct hj_strip *strips;            /* by mode */
-    double (*mass)[3], (*stiffness)[3]; /* by node along it */
-    double *values, *amplitudes[2];     /* work */
+    const hj_basis *basis;           /* of the axis along it */
+    int n;                           /* nodes on a line */
+    double outward[HJ_OUTLET_LINES]; /* the weights of the derivative out of the box */
+    struct hj_strip *strips;         /* by mode */
+    double *values, *amplitudes[2];  /* work */
 } hj_outlet;
 
 hejiim_status hj_outlet_create(const hejiim_grid *grid, hejiim_side side, const hj_basis *basis,

@@ -40,13 +40,6 @@ void hj_stokes_stencil(const hj_stokes_operator *op, const hejiim_grid *grid, in
                  {x.mass[a] * mass[b], x.stiffness[a] * mass[b] + x.mass[a] * stiffness[b]}}};
 }
 
-hj_node hj_side_node(const hejiim_grid *grid, hejiim_side side, int along, int depth)
-{
-    if (side == HEJIIM_LEFT || side == HEJIIM_RIGHT)
-        return (hj_node){side == HEJIIM_LEFT ? depth : grid->x.n - 1 - depth, along};
-    return (hj_node){along, side == HEJIIM_BOTTOM ? depth : grid->y.n - 1 - depth};
-}
-
 void hj_side_depths(const hejiim_grid *grid, hejiim_side side, double depth[HJ_RULE_DEPTH + 1])
 {
     const hj_point edge = hj_node_point(grid, hj_side_node(grid, side, 0, 0));

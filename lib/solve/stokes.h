@@ -107,7 +107,12 @@ void hj_stokes_stencil(const hj_stokes_operator *op, const hejiim_grid *grid, in
                        hj_block stencil[3][3]);
 
 /* The node `along` a side and `depth` in from it. */
-hj_node hj_side_node(const hejiim_grid *grid, hejiim_side side, int along, int depth);
+static inline hj_node hj_side_node(const hejiim_grid *grid, hejiim_side side, int along, int depth)
+{
+    if (side == HEJIIM_LEFT || side == HEJIIM_RIGHT)
+        return (hj_node){side == HEJIIM_LEFT ? depth : grid->x.n - 1 - depth, along};
+    return (hj_node){along, side == HEJIIM_BOTTOM ? depth : grid->y.n - 1 - depth};
+}
 
 /* The distances from a side of its own nodes and of the next ones in. */
 void hj_side_depths(const hejiim_grid *grid, hejiim_side side, double depth[HJ_RULE_DEPTH + 1]);
