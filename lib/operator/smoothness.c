@@ -28,6 +28,13 @@ static const double least_miss = 0.002;
  */
 static const double most_miss_of_beta = 0.05;
 
+/*
+ * The nodes also miss a kink, and the tip of a cone, which do little harm. So a miss counts only
+ * where β changes by over this share within the link, and on more links than lie around one point.
+ */
+static const double least_change_of_beta = 0.25;
+enum { LINKS_AROUND_A_POINT = 12 };
+
 typedef struct {
     hj_point point;
     double value;
@@ -49,6 +56,7 @@ typedef struct {
 
     double worst_miss; /* of a cubic through the nodes */
     hj_point worst_at;
+    double misses; /* the links on which it is too large */
 
     int region, count; /* of the links that wait to be probed */
     link links[BATCH];
@@ -121,7 +129,13 @@ static hejiim_status judge(search *self, const link *probed, sample probe)
         return HEJIIM_OK;
     HJ_TRY(find_jump(self, probed->ends[0], probe, HALVINGS, probed->near_interface));
     HJ_TRY(find_jump(self, probe, probed->ends[1], HALVINGS, probed->near_interface));
-    if (probed->by_cubic && miss > self->worst_miss) {
+    const double a = probed->ends[0].value, b = probed->ends[1].value;
+    const double change =
+        relative_change(self, hj_min(hj_min(a, b), probe.value), hj_max(hj_max(a, b), probe.value));
+    if (!probed->by_cubic || miss <= most_miss_of_beta || change <= least_change_of_beta)
+        return HEJIIM_OK;
+    self->misses++;
+    if (miss > self->worst_miss) {
         self->worst_miss = miss;
         self->worst_at = probe.point;
     }
@@ -260,7 +274,8 @@ static hejiim_status check_regions(search *self)
 
 static hejiim_status check_resolved(const search *self)
 {
-    if (self->term != HEJIIM_TERM_BETA || self->worst_miss <= most_miss_of_beta)
+    if (self->term != HEJIIM_TERM_BETA || self->misses <= LINKS_AROUND_A_POINT ||
+        self->worst_miss == 0)
         return HEJIIM_OK;
     return HJ_FAIL(
         HEJIIM_ERROR_CALLBACK,
@@ -276,5 +291,6 @@ hejiim_status hj_check_smooth(const hejiim_problem *problem, const hj_cuts *cuts
     search self = {
         .problem = problem, .cuts = cuts, .term = term, .t = t, .size = size, .values = values};
     HJ_TRY(hj_agree(problem->grid->comm, check_regions(&self)));
+    HJ_TRY(hj_grid_reduce(problem->grid, MPI_SUM, 1, &self.misses));
     return hj_agree(problem->grid->comm, check_resolved(&self));
 }

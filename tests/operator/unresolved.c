@@ -196,6 +196,26 @@ START_TEST(a_steep_beta_is_solved_if_the_grid_resolves_it)
 }
 END_TEST
 
+SCALAR_FN(kink_fn, 1 + 0.2 * fabs(x[k] - 0.13) / spacing)
+
+/* The nodes miss it by more than they may miss a front, but it does little harm. */
+START_TEST(a_kink_in_beta_is_solved)
+{
+    const double x = 0.6, y = 0, rise = 0.2 / spacing;
+    const double resistance = (log(1 + rise * 1.13) + log(1 + rise * 0.87)) / rise;
+    double slope;
+    hejiim_problem *problem = wall_with(HEJIIM_TERM_BETA, NULL);
+    hejiim_elliptic *elliptic;
+    OK(hejiim_problem_set_function(problem, 0, HEJIIM_TERM_BETA, kink_fn, NULL));
+    OK(hejiim_elliptic_create(problem, &elliptic));
+    OK(hejiim_elliptic_solve(elliptic));
+    OK(hejiim_elliptic_evaluate(elliptic, 0, 1, &x, &y, NULL, &slope, NULL));
+    CLOSE(-slope * (1 + rise * (x - 0.13)), 1 / resistance, 0.02);
+    hejiim_elliptic_destroy(&elliptic);
+    hejiim_problem_destroy(&problem);
+}
+END_TEST
+
 /* A smooth β as a host with nodal data might give it: the value at the nearest node. */
 SCALAR_FN(table_fn, term_at(context, HEJIIM_TERM_BETA, t, spacing *round(x[k] / spacing),
                             spacing *round(y[k] / spacing)))
@@ -258,6 +278,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, under_strong_drift_a_smooth_solution_is_still_approached, 0, 5);
     tcase_add_loop_test(tests, a_jump_in_a_coefficient_is_refused_with_its_name_and_place, 0, 5);
     tcase_add_loop_test(tests, a_table_of_smooth_values_at_the_nodes_is_not_taken_for_jumps, 0, 2);
+    tcase_add_test(tests, a_kink_in_beta_is_solved);
     tcase_add_loop_test(tests, a_steep_beta_is_solved_if_the_grid_resolves_it, 0, 4);
     tcase_add_loop_test(tests, beta_may_jump_at_an_interface_only_from_one_function_to_another, 0,
                         2);
