@@ -2,7 +2,8 @@
  * Particles that a flow carries: streaklines and pathlines.
  *
  * Tracers move whenever their flow takes a step, with no call of their own, and never change it.
- * Their paths are of second order in time. A particle never enters a body or crosses a wall of the
+ * Their paths are of second order in time, and a step that crosses over a cell is split into stages
+ * for them. A particle never enters a body or crosses a wall of the
  * box, and is dropped when it leaves by an inlet or the outlet. Every rank holds every particle.
  */
 #ifndef HEJIIM_TRACERS_H
@@ -25,10 +26,11 @@ HEJIIM_API void hejiim_tracers_destroy(hejiim_tracers **tracers);
 
 /**
  * Adds a fixed release point. It releases a particle as the next step begins, and then one for each
- * `interval` of time, again as a step begins: 0 means every step, and INFINITY only once, for a
- * pathline. It releases none while a moving body covers it. Sources are numbered from 0 in the
- * order they are added; source, which may be null, receives the number. HEJIIM_ERROR_OUTSIDE, or
- * HEJIIM_ERROR_IN_BODY for a point in or on a body as it is now (as drawn, before the start).
+ * `interval` of time, as a step or one of its stages begins: 0 means every step, and INFINITY only
+ * once, for a pathline. It releases none while a moving body covers it. Sources are numbered from 0
+ * in the order they are added; source, which may be null, receives the number.
+ * HEJIIM_ERROR_OUTSIDE, or HEJIIM_ERROR_IN_BODY for a point in or on a body as it is now (as drawn,
+ * before the start).
  */
 HEJIIM_API hejiim_status hejiim_tracers_add_source(hejiim_tracers *tracers, double x, double y,
                                                    double interval, int *source);

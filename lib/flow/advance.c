@@ -13,11 +13,17 @@ static double box_diffusion_time(const hejiim_flow *flow)
     return (x->x[x->n - 1] - x->x[0]) * (y->x[y->n - 1] - y->x[0]) / flow->viscosity;
 }
 
+static double usual_step(const hejiim_flow *flow)
+{
+    return flow->fixed_dt > 0 ? flow->fixed_dt
+                              : hj_min(flow->clock.stable_dt, flow->clock.accurate_dt);
+}
+
 /* The step to take with `remaining` to go; *last if it gets there. */
 static double next_step(const hejiim_flow *flow, double remaining, bool *last)
 {
     const hj_clock *clock = &flow->clock;
-    double dt = flow->fixed_dt > 0 ? flow->fixed_dt : hj_min(clock->stable_dt, clock->accurate_dt);
+    double dt = usual_step(flow);
     if (flow->fixed_dt == 0 && clock->rate == 0 && isinf(remaining))
         dt = hj_min(dt, box_diffusion_time(flow));
     if (clock->known > 1) /* the differences in time are unstable over a sudden rise */
@@ -34,7 +40,7 @@ static hejiim_status try_steps(hejiim_flow *flow, double target)
 {
     enum { MOST_TRIES = 12 };
     const double remaining = target - flow->clock.t, shortest = slack * flow->clock.t;
-    hj_trial trial = {.chosen = flow->fixed_dt == 0};
+    hj_trial trial = {.chosen = flow->fixed_dt == 0, .driven_dt = INFINITY};
     bool last;
     if (trial.chosen) {
         hj_step_review(flow);
@@ -42,6 +48,7 @@ static hejiim_status try_steps(hejiim_flow *flow, double target)
     }
     for (int tries = 1;; tries++) {
         trial.dt = next_step(flow, remaining, &last);
+        trial.usual_dt = hj_min(usual_step(flow), trial.driven_dt);
         trial.last_try = tries == MOST_TRIES || trial.dt < shortest; /* as at a jump */
         const hejiim_status status = hj_flow_try_step(flow, &trial);
         if (status == HEJIIM_OK && last)

@@ -58,6 +58,7 @@ typedef struct hj_clock {
 /* A step that is being tried. */
 typedef struct hj_trial {
     double dt;
+    double usual_dt;  /* the step that would be taken if no time had to be reached */
     bool chosen;      /* by the library, which may then take it again shorter */
     bool last_try;    /* it is then no longer refused for its error alone */
     double driven_dt; /* the step that the callbacks' velocities ask for */
@@ -88,6 +89,7 @@ typedef struct hj_side {
      */
     double *x, *y, *u, *v, *psi;
     double *data; /* of the Stokes problem */
+    double swirl; /* the largest speed that its given vorticity stands for */
 } hj_side;
 
 /* A body where it is at one time. */
@@ -316,11 +318,17 @@ int hj_sides_outlet(const hejiim_flow *flow);
 /* Finds the velocity and ψ on the sides, and the data of all but an outlet. Not collective. */
 hejiim_status hj_sides_evaluate(hejiim_flow *flow, double t);
 
-/* After that: the largest speed given, and the mean speed through the outlet. */
+/*
+ * The velocity along a side that its vorticity alone would give, at n nodes: ∫ ζ ds, less half of
+ * the whole. It replaces ζ.
+ */
+void hj_side_integrate_vorticity(const hj_side *side, int n, double *zeta);
+
+/* After hj_sides_evaluate(): the largest speed given, and the mean speed through the outlet. */
 double hj_sides_speed(const hejiim_flow *flow);
 double hj_sides_outflow(const hejiim_flow *flow);
 
-/* Also after that: how much the upright side decides at its corner with the other, from 0 to 1. */
+/* Also then: how much the upright side decides at its corner with the other, from 0 to 1. */
 double hj_corner_share(const hejiim_flow *flow, hejiim_side upright, hejiim_side level);
 
 /* ---- outflow.c ---- */

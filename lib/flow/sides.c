@@ -182,6 +182,20 @@ static void set_no_slip_data(hejiim_flow *flow, hejiim_side side)
     }
 }
 
+void hj_side_integrate_vorticity(const hj_side *side, int n, double *zeta)
+{
+    double sum = 0, before = zeta[0];
+    zeta[0] = 0;
+    for (int k = 1; k < n; k++) {
+        const double ds = side->x[k] - side->x[k - 1] + side->y[k] - side->y[k - 1];
+        sum += (before + zeta[k]) / 2 * ds;
+        before = zeta[k];
+        zeta[k] = sum;
+    }
+    for (int k = 0; k < n; k++)
+        zeta[k] -= sum / 2;
+}
+
 static hejiim_status set_data(hejiim_flow *flow, hejiim_side side, double t)
 {
     hj_side *s = &flow->sides[side];
@@ -194,6 +208,11 @@ static hejiim_status set_data(hejiim_flow *flow, hejiim_side side, double t)
         s->data[2 * k + HJ_ZETA] = zeta[k];
         s->data[2 * k + HJ_PSI] = s->psi[k];
     }
+    s->swirl = 0;
+    if (s->vorticity)
+        hj_side_integrate_vorticity(s, n, zeta);
+    for (int k = 0; k < n && s->vorticity; k++)
+        s->swirl = hj_max(s->swirl, fabs(zeta[k]));
     if (has_no_slip(s))
         set_no_slip_data(flow, side);
     return HEJIIM_OK;
@@ -263,9 +282,12 @@ hejiim_status hj_sides_evaluate(hejiim_flow *flow, double t)
 double hj_sides_speed(const hejiim_flow *flow)
 {
     double speed = 0;
-    for (hejiim_side side = 0; side < 4; side++)
+    for (hejiim_side side = 0; side < 4; side++) {
+        const hj_side *s = &flow->sides[side];
+        speed = hj_max(speed, s->swirl);
         for (int k = 0; k < axis_along(flow->grid, side)->n; k++)
-            speed = hj_max(speed, fabs(flow->sides[side].u[k]) + fabs(flow->sides[side].v[k]));
+            speed = hj_max(speed, fabs(s->u[k]) + fabs(s->v[k]));
+    }
     return speed;
 }
 

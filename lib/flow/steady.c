@@ -13,6 +13,9 @@
 
 enum { MOST_NEWTON_STEPS = 60, MOST_ITERATIONS = 400 };
 
+/* Newton's differences need solves this accurate, whatever would do for steps in time. */
+static const double loosest_tolerance = 1e-10;
+
 typedef struct {
     hejiim_flow *flow;
     hj_arena arena;
@@ -236,7 +239,8 @@ static hejiim_status newton_step(search *s, double pseudo_rate, distance *after)
 /* Leaves the best state so far in the anchor. */
 static hejiim_status iterate(search *s, double tolerance)
 {
-    const double usual_rate = s->speed / s->length, noise = 1e3 * s->flow->tolerance;
+    const double usual_rate = s->speed / s->length,
+                 noise = 1e3 * hj_min(s->flow->tolerance, loosest_tolerance);
     double pseudo_rate = 0.3 * usual_rate;
     distance best, next;
     HJ_TRY(measure(s, &best));
@@ -299,12 +303,14 @@ hejiim_status hejiim_flow_solve_steady(hejiim_flow *flow, double tolerance)
     search s = {.flow = flow};
     hj_level levels[HJ_LEVELS];
     memcpy(levels, flow->levels, sizeof levels);
+    const double usual_tolerance = hj_ksp_tighten(flow->solver->ksp, loosest_tolerance);
     hejiim_status status = hj_agree(flow->grid->comm, set_up(&s));
     if (status == HEJIIM_OK)
         status = hj_agree(flow->grid->comm, HJ_PETSC_STATUS(create_snes(&s)));
     if (status == HEJIIM_OK)
         status = iterate(&s, tolerance);
     memcpy(flow->levels, levels, sizeof levels);
+    hj_ksp_set_tolerance(flow->solver->ksp, usual_tolerance);
     flow->problem.op.drift = 0;
     if (status == HEJIIM_OK)
         status = adopt(&s);

@@ -15,10 +15,10 @@ static const double runaway = 10;
 enum { MEMORY = 500 };
 
 /*
- * A step under this share of the one before is a sliver, as when two output times nearly agree.
- * Slivers may lengthen that step until they are the second share of it.
+ * A step under this share of the one before, and of the usual one, is a sliver, as when two output
+ * times nearly agree. Slivers may lengthen that step until they come to the second share.
  */
-static const double sliver_share = 0.1, most_slivers = 0.25;
+static const double sliver_share = 0.02, most_slivers = 0.05;
 
 hj_time_weights hj_time_weights_for(const hj_clock *clock, double dt)
 {
@@ -335,8 +335,9 @@ hejiim_status hj_flow_try_step(hejiim_flow *flow, hj_trial *trial)
 {
     const hj_clock *now = &flow->clock;
     trial->too_long = false;
+    const double usual = hj_min(now->dt, trial->usual_dt);
     trial->sliver =
-        trial->dt < sliver_share * now->dt && now->slivers + trial->dt < most_slivers * now->dt;
+        trial->dt < sliver_share * usual && now->slivers + trial->dt < most_slivers * usual;
     hj_clock clock = clock_after(*now, trial->dt, trial->sliver);
     const hejiim_status status = find_next(flow, &clock, trial);
     if (status != HEJIIM_OK) {

@@ -110,10 +110,9 @@ enum { KEPT = 4 };
 /* Intervals in a step that is much like the last, and in one that a short pulse could hide in. */
 enum { FEW_INTERVALS = KEPT - 1, MANY_INTERVALS = 24 };
 
-static int side_values(const hejiim_flow *flow, hejiim_side side)
+static int nodes_along(const hejiim_flow *flow, hejiim_side side)
 {
-    return flow->sides[side].profile ? (side < HEJIIM_BOTTOM ? flow->grid->y.n : flow->grid->x.n)
-                                     : 0;
+    return side < HEJIIM_BOTTOM ? flow->grid->y.n : flow->grid->x.n;
 }
 
 hejiim_status hj_lookahead_allocate(hejiim_flow *flow)
@@ -121,7 +120,8 @@ hejiim_status hj_lookahead_allocate(hejiim_flow *flow)
     int *ends = flow->sample_ends;
     ends[SIDES] = 0;
     for (hejiim_side side = 0; side < 4; side++)
-        ends[SIDES] += 2 * side_values(flow, side);
+        ends[SIDES] += nodes_along(flow, side) *
+                       (2 * !!flow->sides[side].profile + !!flow->sides[side].vorticity);
     ends[BODIES] = ends[SIDES];
     for (int b = 0; b < flow->bodies.count; b++)
         ends[BODIES] += flow->bodies.at[b].motion ? HJ_FREEDOMS : 0;
@@ -133,11 +133,18 @@ static hejiim_status sample(const hejiim_flow *flow, double t, double *values)
 {
     for (hejiim_side side = 0; side < 4; side++) {
         const hj_side *s = &flow->sides[side];
-        const int n = side_values(flow, side);
-        if (n > 0)
+        const int n = nodes_along(flow, side);
+        if (s->profile) {
             HJ_TRY(hj_call_vector("a side's velocity", s->profile, s->profile_context, t, n, s->x,
                                   s->y, values, values + n));
-        values += 2 * n;
+            values += 2 * n;
+        }
+        if (s->vorticity) {
+            HJ_TRY(hj_call_scalar("a side's vorticity", s->vorticity, s->vorticity_context, t, n,
+                                  s->x, s->y, values));
+            hj_side_integrate_vorticity(s, n, values);
+            values += n;
+        }
     }
     for (int b = 0; b < flow->bodies.count; b++) {
         const hj_body *body = &flow->bodies.at[b];

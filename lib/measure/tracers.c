@@ -1,4 +1,7 @@
-/* Heun's method, on the velocities before and after each of the flow's steps. */
+/*
+ * Heun's method, on the velocities before and after each of the flow's steps. A step that carries
+ * the fluid over a cell is split into stages, with the velocity linear in time.
+ */
 #include "measure/tracers.h"
 
 #include "base/machine.h"
@@ -10,15 +13,21 @@ static const double skin = 1e-4;
 /* A release that is due within this share of its interval is due now. */
 static const double slack = 1e-6;
 
+/* One part of the flow's latest step. */
+typedef struct {
+    double start, dt;
+    bool first;
+    double early[2]; /* the share of the velocity from before the step, at the start and the end */
+} stage;
+
 static bool is_due(const hj_source *source, double t)
 {
     return source->due <= t + (isinf(source->interval) ? 0 : slack * source->interval);
 }
 
 /* Stores the new particles after the others, where they count only once the step succeeds. */
-static hejiim_status prepare_releases(hejiim_tracers *self)
+static hejiim_status prepare_releases(hejiim_tracers *self, double t, bool as_step_begins)
 {
-    const double t = self->flow->clock.t;
     const size_t most = (size_t)self->particles.count + self->sources.count;
     HJ_RESERVE(self->particles, most);
     HJ_RESERVE(self->first_velocity, most);
@@ -27,7 +36,7 @@ static hejiim_status prepare_releases(hejiim_tracers *self)
     for (int k = 0; k < self->sources.count; k++) {
         const hj_source *source = &self->sources.at[k];
         int body;
-        if (!is_due(source, t))
+        if (!is_due(source, t) || (source->interval == 0 && !as_step_begins))
             continue;
         HJ_TRY(hj_body_at(self->flow, source->at, skin, &body));
         if (body < 0)
@@ -51,13 +60,14 @@ static hj_point carried_with(const hejiim_flow *flow, int body, hj_point p)
 {
     if (!flow->bodies.at[body].moves)
         return p;
-    const hj_placement then = hj_placement_at(flow, body, HJ_PAST);
+    const int before = flow->clock.slivers > 0 ? HJ_NEXT : HJ_PAST; /* a sliver replaces a level */
+    const hj_placement then = hj_placement_at(flow, body, before);
     const hj_placement back = {then.centre, then.pivot, then.cosine, -then.sine};
     return hj_placed_point(&hj_wall_now(flow, body)->placement, hj_placed_point(&back, p));
 }
 
-/* Cuts short a path that meets a wall, as seen from its body. */
-static hejiim_status keep_out(const hejiim_flow *flow, hj_point from, hj_point *to)
+/* Cuts short a path that meets a wall, as seen from its body. Walls move in the first stage. */
+static hejiim_status keep_out(const hejiim_flow *flow, const stage *s, hj_point from, hj_point *to)
 {
     int body = hj_body_beside(flow, *to);
     if (body < 0)
@@ -65,7 +75,7 @@ static hejiim_status keep_out(const hejiim_flow *flow, hj_point from, hj_point *
     if (body < 0)
         return HEJIIM_OK;
     const hj_wall *wall = hj_wall_now(flow, body);
-    const hj_point start = carried_with(flow, body, from);
+    const hj_point start = s->first ? carried_with(flow, body, from) : from;
     const double least = skin * hj_cell_size(flow->grid);
     hj_foot foot;
     HJ_TRY(hj_wall_cross(wall, start, *to, &foot));
@@ -96,48 +106,61 @@ static bool confine(const hejiim_flow *flow, hj_point *p)
     return left;
 }
 
-/* At the particles, or where Euler's method puts them after the step. */
-static hejiim_status find_my_velocities(const hejiim_tracers *self, bool after, hj_point *velocity)
+/* Just after a step, the flow's spare velocity is still the one from before it. */
+static hj_point velocity_at(const hejiim_flow *flow, const hj_stencil *stencil, double early)
+{
+    hj_point velocity = {0, 0};
+    for (int level = early > 0 ? HJ_NEXT : HJ_NOW; level <= HJ_NOW; level++)
+        velocity = hj_point_step(
+            velocity, level == HJ_NEXT ? early : 1 - early,
+            (hj_point){hj_stencil_apply(flow, stencil, HJ_QUANTITY_U, flow->u[level]),
+                       hj_stencil_apply(flow, stencil, HJ_QUANTITY_V, flow->v[level])});
+    return velocity;
+}
+
+/* At the particles as the stage starts, or where Euler's method puts them at its end. */
+static hejiim_status find_my_velocities(const hejiim_tracers *self, const stage *s, bool at_end,
+                                        hj_point *velocity)
 {
     const hejiim_flow *flow = self->flow;
     for (int k = 0; k < self->carried; k++) {
         hj_point p = self->particles.at[k].at;
-        if (after) {
-            p = hj_point_step(p, flow->clock.latest_dt, self->first_velocity.at[k]);
+        if (at_end) {
+            p = hj_point_step(p, s->dt, self->first_velocity.at[k]);
             confine(flow, &p);
-            HJ_TRY(keep_out(flow, self->particles.at[k].at, &p));
+            HJ_TRY(keep_out(flow, s, self->particles.at[k].at, &p));
         }
         hj_stencil stencil;
         HJ_TRY(hj_stencil_find(flow, HJ_QUANTITY_U, p, &stencil));
-        velocity[k] = (hj_point){hj_stencil_apply(flow, &stencil, HJ_QUANTITY_U, flow->u[HJ_NOW]),
-                                 hj_stencil_apply(flow, &stencil, HJ_QUANTITY_V, flow->v[HJ_NOW])};
+        velocity[k] = velocity_at(flow, &stencil, s->early[at_end]);
     }
     return HEJIIM_OK;
 }
 
-static hejiim_status find_velocities(const hejiim_tracers *self, bool after, hj_point *velocity)
+static hejiim_status find_velocities(const hejiim_tracers *self, const stage *s, bool at_end)
 {
     const hejiim_flow *flow = self->flow;
+    hj_point *velocity = at_end ? self->second_velocity.at : self->first_velocity.at;
     if (self->carried == 0)
         return HEJIIM_OK;
-    HJ_TRY(hj_field_exchange(flow->grid, flow->u[HJ_NOW]));
-    HJ_TRY(hj_field_exchange(flow->grid, flow->v[HJ_NOW]));
-    HJ_TRY(hj_agree(flow->grid->comm, find_my_velocities(self, after, velocity)));
+    for (int level = s->early[at_end] > 0 ? HJ_NEXT : HJ_NOW; level <= HJ_NOW; level++) {
+        HJ_TRY(hj_field_exchange(flow->grid, flow->u[level]));
+        HJ_TRY(hj_field_exchange(flow->grid, flow->v[level]));
+    }
+    HJ_TRY(hj_agree(flow->grid->comm, find_my_velocities(self, s, at_end, velocity)));
     return hj_grid_reduce(flow->grid, MPI_SUM, 2 * self->carried, (double *)velocity);
 }
 
-static hejiim_status before_step(hj_observer *observer)
+static hejiim_status begin_stage(hejiim_tracers *self, const stage *s)
 {
-    hejiim_tracers *self = (hejiim_tracers *)observer;
-    HJ_TRY(hj_agree(self->flow->grid->comm, prepare_releases(self)));
-    return find_velocities(self, false, self->first_velocity.at);
+    HJ_TRY(hj_agree(self->flow->grid->comm, prepare_releases(self, s->start, s->first)));
+    return find_velocities(self, s, false);
 }
 
-static hejiim_status after_step(hj_observer *observer)
+static hejiim_status end_stage(hejiim_tracers *self, const stage *s)
 {
-    hejiim_tracers *self = (hejiim_tracers *)observer;
     const hejiim_flow *flow = self->flow;
-    HJ_TRY(find_velocities(self, true, self->second_velocity.at));
+    HJ_TRY(find_velocities(self, s, true));
     for (int k = self->particles.count; k < self->carried; k++)
         schedule(&self->sources.at[self->particles.at[k].source], self->particles.at[k].released);
 
@@ -146,11 +169,36 @@ static hejiim_status after_step(hj_observer *observer)
         hj_particle particle = self->particles.at[k];
         const hj_point sum =
             hj_point_step(self->first_velocity.at[k], 1, self->second_velocity.at[k]);
-        particle.at = hj_point_step(particle.at, flow->clock.latest_dt / 2, sum);
+        particle.at = hj_point_step(particle.at, s->dt / 2, sum);
         if (confine(flow, &particle.at) || flow->clock.t - particle.released > self->lifetime)
             continue;
-        HJ_TRY(keep_out(flow, self->particles.at[k].at, &particle.at));
+        HJ_TRY(keep_out(flow, s, self->particles.at[k].at, &particle.at));
         self->particles.at[self->particles.count++] = particle;
+    }
+    return HEJIIM_OK;
+}
+
+static hejiim_status before_step(hj_observer *observer)
+{
+    hejiim_tracers *self = (hejiim_tracers *)observer;
+    return begin_stage(self, &(stage){.start = self->flow->clock.t, .first = true});
+}
+
+static hejiim_status after_step(hj_observer *observer)
+{
+    enum { MOST_STAGES = 10000 };
+    hejiim_tracers *self = (hejiim_tracers *)observer;
+    const hj_clock *clock = &self->flow->clock;
+    const int stages = (int)hj_clamp(ceil(clock->rate * clock->latest_dt), 1, MOST_STAGES);
+    const double dt = clock->latest_dt / stages;
+    for (int left = stages; left > 0 && self->sources.count > 0; left--) {
+        const stage s = {clock->t - left * dt,
+                         dt,
+                         left == stages,
+                         {(double)left / stages, (left - 1.0) / stages}};
+        if (!s.first)
+            HJ_TRY(begin_stage(self, &s));
+        HJ_TRY(end_stage(self, &s));
     }
     return HEJIIM_OK;
 }

@@ -125,8 +125,10 @@ hejiim_status hj_basis_create(const hejiim_grid *grid, const hj_axis *axis, hj_a
         basis->parities[0] = (hj_parity){.size = n - n / 2, .sign = 1};
         basis->parities[1] = (hj_parity){.size = n / 2, .first = n - n / 2, .sign = -1};
     }
-    HJ_TRY(hj_agree(grid->comm, allocate(arena, basis)));
-    HJ_TRY(hj_agree(grid->comm, grid->rank == 0 ? find_modes(basis) : HEJIIM_OK));
+    hejiim_status status = allocate(arena, basis);
+    if (status == HEJIIM_OK && grid->rank == 0)
+        status = find_modes(basis);
+    HJ_TRY(hj_agree(grid->comm, status));
     HJ_MPI(MPI_Bcast(basis->eigenvalue, n, MPI_DOUBLE, 0, grid->comm));
     for (hj_parity *p = basis->parities; p < basis->parities + 2; p++) {
         HJ_MPI(MPI_Bcast(p->forward, p->size * p->size, MPI_DOUBLE, 0, grid->comm));

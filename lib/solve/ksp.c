@@ -123,6 +123,19 @@ void hj_ksp_honour_limit(KSP ksp, bool honour)
     record_of(ksp)->honour_limit = honour;
 }
 
+void hj_ksp_set_tolerance(KSP ksp, double tolerance)
+{
+    (void)KSPSetTolerances(ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
+}
+
+double hj_ksp_tighten(KSP ksp, double tolerance)
+{
+    PetscReal before = 0;
+    (void)KSPGetTolerances(ksp, &before, NULL, NULL, NULL);
+    hj_ksp_set_tolerance(ksp, fmin(before, tolerance));
+    return before;
+}
+
 long hj_ksp_fallbacks(KSP ksp)
 {
     return ksp ? record_of(ksp)->fallbacks : 0;

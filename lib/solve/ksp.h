@@ -46,6 +46,10 @@ hejiim_status hj_ksp_set_up(KSP ksp);
  */
 hejiim_status hj_ksp_solve(KSP ksp, const char *what, Vec rhs, Vec solution, long *iterations);
 
+/* The first sets a KSP's relative tolerance only if that is tighter, and returns the one it had. */
+double hj_ksp_tighten(KSP ksp, double tolerance);
+void hj_ksp_set_tolerance(KSP ksp, double tolerance);
+
 /* How many of this KSP's solves the fallback has finished; 0 for a null KSP. */
 long hj_ksp_fallbacks(KSP ksp);
 

@@ -351,11 +351,6 @@ static hejiim_status prepare(separable *self, const hj_stokes_problem *problem)
     return HEJIIM_OK;
 }
 
-static PetscErrorCode set_tolerance(KSP ksp, double tolerance)
-{
-    return KSPSetTolerances(ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
-}
-
 static hejiim_status solve_wall_system(separable *self, long *iterations)
 {
     double *rhs = self->rhs.at;
@@ -375,15 +370,13 @@ static hejiim_status solve_wall_system(separable *self, long *iterations)
      * solve with a stale inverse goes as far.
      */
     const bool stale = self->still_size > 0 && !hj_stokes_same(&self->box.op, &self->inverted);
-    PetscReal tolerance;
-    (void)KSPGetTolerances(self->solver.ksp, &tolerance, NULL, NULL, NULL);
+    KSP ksp = self->solver.ksp;
+    const double tolerance = hj_ksp_tighten(ksp, 1);
     if (stale)
-        HJ_PETSC(
-            set_tolerance(self->solver.ksp, hj_min(tolerance, hj_max(1e-4 * tolerance, 1e-14))));
+        hj_ksp_tighten(ksp, hj_max(1e-4 * tolerance, 1e-14));
     const hejiim_status status =
-        hj_ksp_solve(self->solver.ksp, "the walls", self->ksp_rhs, self->ksp_unknowns, iterations);
-    if (stale)
-        HJ_PETSC(set_tolerance(self->solver.ksp, tolerance));
+        hj_ksp_solve(ksp, "the walls", self->ksp_rhs, self->ksp_unknowns, iterations);
+    hj_ksp_set_tolerance(ksp, tolerance);
     HJ_TRY(status);
     return share(self, self->size, self->unknowns.at);
 }

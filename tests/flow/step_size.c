@@ -76,6 +76,79 @@ START_TEST(a_slow_inflow_that_varies_fast_is_followed)
 }
 END_TEST
 
+static double pulse_after_a_long_calm(double t)
+{
+    return t > 50 ? pulse(t - 50) : 0;
+}
+
+/* Its steps are then tiny beside the last one of the calm, but are no slivers. */
+START_TEST(a_pulse_after_a_long_calm_is_as_one_at_the_start)
+{
+    inflow early = {pulse}, late = {pulse_after_a_long_calm};
+    run r[2] = {cylinder_in(&early, 0.002), cylinder_in(&late, 0.002)};
+    OK(hejiim_flow_advance(r[1].flow, 50));
+    OK(hejiim_flow_set_time_step(r[1].flow, _i == 1 ? 0.005 : 0));
+    OK(hejiim_flow_advance(r[0].flow, 0.3));
+    for (int k = _i == 2 ? 1 : 60; k <= 60; k++)
+        OK(hejiim_flow_advance(r[1].flow, 50 + 0.005 * k));
+    CLOSE(load_on(&r[1], 0).drag, load_on(&r[0], 0).drag, 0.005);
+    run_end(&r[0]);
+    run_end(&r[1]);
+}
+END_TEST
+
+static int swirl(void *context, double t, size_t count, const double *x, const double *y,
+                 double *zeta)
+{
+    (void)context, (void)x;
+    for (size_t k = 0; k < count; k++)
+        zeta[k] = pulse(t) * sin(M_PI * y[k]);
+    return 0;
+}
+
+START_TEST(a_vorticity_that_a_side_gives_from_rest_is_followed)
+{
+    double zeta[2];
+    for (int fixed = 0; fixed < 2; fixed++) {
+        run r = run_uniform((double[]){0, 1, 0, 1}, 12, 12, 0.003);
+        OK(hejiim_flow_set_side(r.flow, HEJIIM_LEFT, HEJIIM_VORTICITY_INLET));
+        OK(hejiim_flow_set_side_vorticity(r.flow, HEJIIM_LEFT, swirl, NULL));
+        OK(hejiim_flow_set_time_step(r.flow, fixed ? 0.002 : 0));
+        OK(hejiim_flow_advance(r.flow, 1));
+        OK(hejiim_flow_probe(r.flow, HEJIIM_FIELD_ZETA, 1, &r.x[1], &r.y[6], &zeta[fixed]));
+        run_end(&r);
+    }
+    CLOSE(zeta[0], zeta[1], 0.005);
+}
+END_TEST
+
+/* In a steady flow a particle keeps its ψ, here over steps that cross many cells. */
+START_TEST(tracers_keep_to_their_streamline_over_long_steps)
+{
+    enum { MOST = 64 };
+    hejiim_tracers *dye;
+    size_t count;
+    double x[MOST], y[MOST], psi[MOST];
+    run r = run_uniform((double[]){0, 1, 0, 1}, 24, 24, 10);
+    set_all_sides(&r, HEJIIM_NO_SLIP_WALL);
+    OK(hejiim_flow_set_side_velocity(r.flow, HEJIIM_TOP, 1, 0));
+    OK(hejiim_flow_advance(r.flow, 5));
+    OK(hejiim_tracers_create(r.flow, &dye));
+    OK(hejiim_tracers_add_source(dye, 0.5, 0.5, 0.1, NULL));
+    const long before = steps_of(&r);
+    OK(hejiim_flow_advance(r.flow, 10));
+    ck_assert_int_lt(steps_of(&r) - before, 20);
+    OK(hejiim_tracers_get_count(dye, 0, &count));
+    ck_assert_uint_eq(count, 50);
+    OK(hejiim_tracers_get_streakline(dye, 0, count, x, y, NULL));
+    OK(hejiim_flow_probe(r.flow, HEJIIM_FIELD_PSI, count, x, y, psi));
+    for (size_t k = 0; k < count; k++)
+        CLOSE(psi[k], psi[count - 1], 0.01);
+    hejiim_tracers_destroy(&dye);
+    run_end(&r);
+}
+END_TEST
+
 static double square_wave(double t)
 {
     return fmod(t, 0.7) < 0.35 ? 1 : 0.5;
@@ -248,7 +321,6 @@ START_TEST(loads_and_pressure_are_continuous_over_very_short_steps)
 }
 END_TEST
 
-/* The short steps go on for longer than slivers may, so the step shrinks for good. */
 START_TEST(a_sudden_change_to_short_steps_gives_a_sprung_body_no_jolt)
 {
     run r = sprung_ellipse(HEJIIM_SCHEME_EXPLICIT);
@@ -276,6 +348,9 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_slow_inflow_that_varies_fast_is_followed, 0, 4);
+    tcase_add_loop_test(tests, a_pulse_after_a_long_calm_is_as_one_at_the_start, 0, 3);
+    tcase_add_test(tests, a_vorticity_that_a_side_gives_from_rest_is_followed);
+    tcase_add_test(tests, tracers_keep_to_their_streamline_over_long_steps);
     tcase_add_loop_test(tests, jumps_in_an_inflow_do_not_shorten_the_step, 0, 2);
     tcase_add_test(tests, a_small_motion_by_callback_is_followed_as_a_harmonic_one_is);
     tcase_add_loop_test(tests, the_error_follows_the_tolerance, 0, 2);

@@ -171,7 +171,7 @@ START_TEST(run_goes_on_after_failed_steps_as_if_they_had_not_been)
         const snapshot before = snapshot_of(&troubled);
         speed = NAN;
         FAILS(hejiim_flow_step(troubled.flow), HEJIIM_ERROR_CALLBACK, "side");
-        speed = 9e29;
+        speed = _i == SPRUNG ? 1e4 : 9e29; /* it throws the body, or overflows */
         ck_assert_int_eq(hejiim_flow_step(troubled.flow), HEJIIM_ERROR_DIVERGED);
         speed = 1;
         ck_assert_double_eq(snapshot_gap(before, snapshot_of(&troubled)), 0);
@@ -265,6 +265,8 @@ START_TEST(steady_solver_finds_the_state_that_marching_reaches)
                               _i == 2 ? HEJIIM_SCHEME_IMPLICIT : HEJIIM_SCHEME_EXPLICIT));
     if (_i == 3)
         OK(hejiim_flow_set_preconditioner(r[0].flow, HEJIIM_PRECONDITIONER_ILU));
+    if (_i == 4)
+        OK(hejiim_flow_set_tolerance(r[0].flow, 1e-3));
     OK(hejiim_flow_solve_steady(r[0].flow, 1e-8));
     OK(hejiim_flow_advance_to_steady(r[1].flow, 1e-8, 1000));
     const load marched = load_on(&r[1], 0);
@@ -381,7 +383,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, load_is_sound_after_a_sliver_of_a_step, 0, VARIANTS);
     tcase_add_test(tests, fixed_step_that_divides_the_time_is_kept);
     tcase_add_test(tests, run_to_steady_stops_there_or_says_that_it_did_not);
-    tcase_add_loop_test(tests, steady_solver_finds_the_state_that_marching_reaches, 0, 4);
+    tcase_add_loop_test(tests, steady_solver_finds_the_state_that_marching_reaches, 0, 5);
     tcase_add_loop_test(tests, steady_solver_that_fails_changes_nothing, 0, 2);
     tcase_add_test(tests, fluid_at_rest_stays_there_and_is_steady);
     tcase_add_test(tests, chosen_step_follows_a_stream_that_rises_from_rest);
