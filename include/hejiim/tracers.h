@@ -3,8 +3,8 @@
  *
  * Tracers move whenever their flow takes a step, with no call of their own, and never change it.
  * Their paths are of second order in time, and a step that crosses over a cell is split into stages
- * for them. A particle never enters a body or crosses a wall of the
- * box, and is dropped when it leaves by an inlet or the outlet. Every rank holds every particle.
+ * for them. A particle never enters a body or crosses a wall of the box, and is dropped when it
+ * leaves by an inlet or the outlet. Every rank holds every particle.
  */
 #ifndef HEJIIM_TRACERS_H
 #define HEJIIM_TRACERS_H

@@ -269,11 +269,19 @@ hejiim_status hj_step_judge(hejiim_flow *flow, hj_clock *next, hj_trial *trial);
 
 /* ---- step_error.c ---- */
 
+/* A motion this much slower than the fluid is not followed to the tolerance of its own size. */
+#define HJ_NEGLIGIBLE 0.01
+
+/* The phase that the tolerance allows in a step. */
+double hj_most_phase(const hejiim_flow *flow);
+
 /* The longest step within the tolerance, if one of dt turns through this phase. */
 double hj_step_allowed(const hejiim_flow *flow, double dt, double phase);
 
 /* Collective. The phase that the vorticity and the springs turn through, up to HJ_NEXT. */
 hejiim_status hj_step_phase(const hejiim_flow *flow, const hj_clock *next, double *phase);
+
+/* ---- lookahead.c ---- */
 
 typedef struct hj_lookahead {
     double dt;      /* the step to take: the one proposed, or less */

@@ -3,7 +3,7 @@
 
 #include <hejiim/petsc.h>
 
-enum { SETTLING = 12, STEPS = 5, HALO = 4, TRANSFORMS = 3, HALO_FIELDS = 3 };
+enum { SETTLING = 12, STEPS = 6, HALO = 4, TRANSFORMS = 3, HALO_FIELDS = 3 };
 
 static const struct {
     int fixed, moving;
@@ -69,7 +69,7 @@ START_TEST(a_step_sends_what_the_model_says)
     const int wall_products = logged("MatMult").count - products.count;
     const double for_walls = logged("HejiimWalls").numReductions - in_walls;
     ck_assert_double_eq(after.numReductions - before.numReductions - for_walls,
-                        STEPS * (4 + 4 * (fixed + moving) + moving));
+                        STEPS * (3 + 4 * (fixed + moving) + moving) + STEPS / 3.0);
     ck_assert_double_le(for_walls, 10 * STEPS + 6 * wall_products);
     if (!moving)
         ck_assert_int_eq(wall_products, STEPS);

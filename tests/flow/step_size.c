@@ -97,6 +97,26 @@ START_TEST(a_pulse_after_a_long_calm_is_as_one_at_the_start)
 }
 END_TEST
 
+static double single_pulse(double t)
+{
+    return t < 1 ? pulse(t) : 0;
+}
+
+/* Diffusion alone would allow a first step of 250, whose samples all miss the pulse. */
+START_TEST(a_pulse_at_the_start_of_a_long_run_is_seen)
+{
+    inflow stream = {single_pulse};
+    run near = cylinder_in(&stream, 1e-5), far = cylinder_in(&stream, 1e-5);
+    while (time_of(&far) < 0.3)
+        OK(hejiim_flow_step_towards(far.flow, 1000));
+    ck_assert_double_lt(time_of(&far), 0.32);
+    OK(hejiim_flow_advance(near.flow, time_of(&far)));
+    CLOSE(load_on(&far, 0).drag, load_on(&near, 0).drag, 0.005);
+    run_end(&near);
+    run_end(&far);
+}
+END_TEST
+
 static int swirl(void *context, double t, size_t count, const double *x, const double *y,
                  double *zeta)
 {
@@ -349,6 +369,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_slow_inflow_that_varies_fast_is_followed, 0, 4);
     tcase_add_loop_test(tests, a_pulse_after_a_long_calm_is_as_one_at_the_start, 0, 3);
+    tcase_add_test(tests, a_pulse_at_the_start_of_a_long_run_is_seen);
     tcase_add_test(tests, a_vorticity_that_a_side_gives_from_rest_is_followed);
     tcase_add_test(tests, tracers_keep_to_their_streamline_over_long_steps);
     tcase_add_loop_test(tests, jumps_in_an_inflow_do_not_shorten_the_step, 0, 2);
