@@ -14,7 +14,7 @@ Runs = dict[str, Figures]  # by resolution, the coarsest first
 Solvers = dict[str, Runs]
 
 OURS, PAPER = "libhejiim", "libhejiim, the paper's set-up"
-CELLS = (16, 20, 24, 28, 32, 36, 40, 48)
+CELLS = (16, 20, 24, 28, 32, 36, 40, 48, 64)
 
 # Body-fitted Taylor-Hood solutions, converged in mesh and step.
 REFERENCE = {"strouhal": 0.17907, "cd_mean": 1.4888, "cl_amplitude": 0.3588}

@@ -215,16 +215,6 @@ def outlet(run: Runner) -> Rows:
     yield near(run(f"{wild} --domain -5,1.75,-5,5"), "cd_mean", run(wild)["cd_mean"], 10)
 
 
-def refinement(run: Runner) -> Rows:
-    above = math.inf
-    for cells in (20, 24, 28, 32, 40):
-        fine = run("cylinder" if cells == 24 else f"cylinder --cells {cells}")
-        error = np.abs([fine[name] / value - 1
-                        for name, value in zip(WAKE[:3], BODY_FITTED[100])]).max()
-        yield Row(fine, "Worst error", f"{error:.3%}", target="Falls", met=error < above)
-        above = error
-
-
 def paper(run: Runner) -> Rows:
     whole = run("cylinder --paper --t-end 90")
     for name, theirs in zip(WAKE, PAPER[100]):
@@ -348,8 +338,8 @@ def coarse(run: Runner) -> Rows:
 
 
 CASES: Dict[str, Callable[[Runner], Rows]] = {case.__name__: case for case in (
-    lock_on, heat, cylinder, paper, cactus, tandem, benchmarks, oscillating, spring, refinement,
-    outlet, heave, orders, coarse)}  # the longest first, so that two jobs end together
+    lock_on, heat, cylinder, paper, cactus, tandem, benchmarks, oscillating, spring, outlet, heave,
+    orders, coarse)}  # the longest first, so that two jobs end together
 ONLY_BY_NAME = ["paper"]
 
 
