@@ -16,7 +16,7 @@ has_cpp = not meson.is_subproject() and add_languages('cpp', required: false, na
 add_project_arguments('-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX', language: 'cpp')
 
 # Debian's PETSc.pc names neither MPI nor BLAS, and the library calls both.
-subdir('petsc')
+subdir('scripts/petsc')
 libm = cc.find_library('m', required: false)
 zlib = dependency('zlib') # for the checkpoints' checksum
 library_deps = [petsc, mpi, dependency('lapack'), dependency('blas'), dependency('dl'), zlib, libm]
