@@ -8,12 +8,14 @@ hejiim_status hj_flow_find_basis(hejiim_flow *flow, int axis)
     const hj_axis *along = axis ? &flow->grid->y : &flow->grid->x;
     if (flow->bases[axis].axis)
         return HEJIIM_OK;
+    const int outlet = hj_sides_outlet(flow);
+    HJ_REQUIRE(along->n - 2 <= HJ_MOST_MODES || outlet < 0 || (outlet < HEJIIM_BOTTOM) != axis,
+               "an outlet takes at most %d nodes, not %d; stretch or coarsen the grid along it",
+               HJ_MOST_MODES + 2, along->n);
     HJ_REQUIRE(along->n - 2 <= HJ_MOST_MODES,
-               "%s takes at most %d nodes in %s, not %d; lay the long side of the box along %s",
-               axis && flow->preconditioner == HEJIIM_PRECONDITIONER_SEPARABLE
-                   ? "the separable solver"
-                   : "an outlet",
-               HJ_MOST_MODES + 2, axis ? "y" : "x", along->n, axis ? "x" : "y");
+               "the separable solver takes at most %d nodes in y, not %d; lay the long side of the "
+               "box along x",
+               HJ_MOST_MODES + 2, along->n);
     return hj_basis_create(flow->grid, along, &flow->arena, &flow->bases[axis]);
 }
 

@@ -211,6 +211,15 @@ START_TEST(a_steady_drag_hardly_feels_the_outlet)
 }
 END_TEST
 
+START_TEST(an_outlet_of_too_many_nodes_is_refused)
+{
+    run r = run_uniform(square, _i ? 9000 : 16, _i ? 16 : 9000, viscosity);
+    OK(hejiim_flow_set_side(r.flow, _i ? HEJIIM_TOP : HEJIIM_RIGHT, HEJIIM_OUTLET));
+    FAILS(hejiim_flow_start(r.flow), HEJIIM_ERROR_ARGUMENT, "an outlet takes at most 8194");
+    run_end(&r);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, an_oblique_stream_that_is_shaken_leaves_unbent, 0, SIDES * METHODS);
@@ -220,4 +229,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, an_eddy_goes_out_as_if_the_box_went_on, 0, SIDES * WITH_ILU);
     tcase_add_loop_test(tests, backflow_stays_bounded_and_is_washed_out, 0, SIDES * WITH_ILU);
     tcase_add_loop_test(tests, a_steady_drag_hardly_feels_the_outlet, 0, SIDES);
+    tcase_add_loop_test(tests, an_outlet_of_too_many_nodes_is_refused, 0, 2);
 }
